@@ -21,6 +21,7 @@ from coalmc.errors import InputError
 
 # Drawing from a cut prior repeats until the value is allowed, so enough of it must be left.
 _LEAST_MASS = 1e-3
+_SMALLEST, _LARGEST = 1e-307, 1e307  # about the range of a float
 
 
 class Support(Enum):
@@ -127,7 +128,11 @@ class Prior:
     @property
     def mass(self) -> float:
         """The share of the uncut distribution that lies in the support."""
-        return float(np.diff(self._ends)[0])
+        return self.mass_between(*self.support.value)
+
+    def mass_between(self, low: float, high: float) -> float:
+        below, up_to = self._apply(FAMILIES[self.family].cdf, [low, high])
+        return float(up_to) - float(below)
 
     def log_density(self, values: ArrayLike) -> Floats:
         low, high = self.bounds
@@ -135,11 +140,9 @@ class Prior:
         return np.where(inside, self._apply(FAMILIES[self.family].log_density, values) - math.log(self.mass), -np.inf)
 
     def quantile(self, probabilities: ArrayLike) -> Floats:
-        return self._apply(FAMILIES[self.family].quantile, self._ends[0] + self.mass * np.asarray(probabilities))
-
-    @property
-    def _ends(self) -> Floats:
-        return self._apply(FAMILIES[self.family].cdf, self.support.value)
+        family = FAMILIES[self.family]
+        below = self._apply(family.cdf, self.support.value[0])
+        return self._apply(family.quantile, below + self.mass * np.asarray(probabilities))
 
     def _apply(self, function: Callable[[Any, float, float], Any], values: ArrayLike) -> Floats:
         with np.errstate(all="ignore"):
@@ -171,9 +174,23 @@ def parse_prior(name: str, text: str, support: Support) -> Prior:
     if not family.obeyed(arguments[0], arguments[-1]):
         raise InputError(f"{place}: {family.rule}.")
     prior = Prior(family_name, arguments, support)
-    if not prior.mass >= _LEAST_MASS:
-        low, high = support.value
-        raise InputError(
-            f"{place}: {name} lies between {low:g} and {high:g}, and this prior hardly ever does. Move it."
-        )
+    if fault := _fault(name, prior):
+        raise InputError(f"{place}: {fault}.")
     return prior
+
+
+def _fault(name: str, prior: Prior) -> str | None:
+    """Why a well-formed prior can't be sampled. A figure that overflows is NaN, and counts against it."""
+    low, high = prior.support.value
+    if prior.mass < _LEAST_MASS:
+        return f"{name} lies between {low:g} and {high:g}, and this prior hardly ever does. Move it"
+    least, greatest = max(low, -_LARGEST) or _SMALLEST, min(high, _LARGEST)
+    if not prior.mass_between(least, greatest) >= prior.mass / 2:
+        return (
+            f"this prior reaches too far beyond {least:g} to {greatest:g}, the numbers that can be computed with. "
+            "Give one nearer to the values that you expect"
+        )
+    lower_quartile, upper_quartile = prior.quantile([0.25, 0.75])
+    if not lower_quartile < upper_quartile:
+        return f"this prior is too narrow to tell from a single value. Widen it, or use --fix {name}=VALUE"
+    return None

@@ -77,8 +77,20 @@ def test_the_density_of_a_coordinate_integrates_to_one(support, value_at):
         ("loguniform(0,1)", "lo must be positive"),
         ("gamma(1,-1)", "must be positive"),
         ("normal(-9,1)", "hardly ever"),
+        ("gamma(1e-5,1)", "beyond 1e-307"),
+        ("lognormal(0,1e5)", "beyond 1e-307"),
+        ("exponential(1e-320)", "beyond 1e-307"),
+        ("loguniform(1e-300,1e300)", "beyond 1e-307"),
+        ("uniform(0,1e308)", "beyond 1e-307"),
+        ("normal(1,1e-30)", "--fix alpha"),
     ],
 )
 def test_a_bad_prior_is_explained(text, message):
     with pytest.raises(InputError, match=message):
         parse_prior("alpha", text, Support.POSITIVE)
+
+
+@pytest.mark.parametrize("text", ["gamma(0.001,1000)", "gamma(0.001,0.001)", "lognormal(0,1000)"])
+def test_the_customary_vague_priors_have_a_finite_density(text):
+    parameters = new_parameters(1, {0: parse_prior("alpha", text, Support.POSITIVE)}, {}, {})
+    assert np.isfinite(log_prior_density(parameters, 0, 1e-3))
