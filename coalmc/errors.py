@@ -17,3 +17,6 @@ class Notice:
 
     code: str
     message: str
+
+    def __str__(self) -> str:
+        return f"Warning [{self.code}]: {self.message}"

@@ -137,8 +137,17 @@ class Problem:
         }.get(quantity.rstrip("0123456789").removesuffix("_"))
 
     @property
+    def data_notices(self) -> tuple[Notice, ...]:
+        """The warnings that came of reading the alignments and the dates."""
+        sources: list[Alignment | Dates | None] = [*self.alignments, self.dates]
+        return tuple(notice for source in sources if source for notice in source.notices)
+
+    @property
     def notices(self) -> tuple[Notice, ...]:
-        """What a reader must know about the unit of time."""
+        """Those of the data, and what a reader must know about the unit of time."""
+        return self.data_notices + self._scale_notices()
+
+    def _scale_notices(self) -> tuple[Notice, ...]:
         if self.scale is Scale.DATES:
             return ()
         if self.scale is Scale.COALESCENT:

@@ -9,7 +9,6 @@ import numpy as np
 
 from coalmc.errors import InputError, Notice
 from coalmc.estimators.annealing import Peak, cool
-from coalmc.inputs.dataset import Dataset
 from coalmc.moves.chain import new_chain
 from coalmc.moves.tempered import round_seconds
 from coalmc.problem import Problem
@@ -102,7 +101,7 @@ def find_summit(stated: Problem, settings: Settings, workers: Workers, watcher: 
         parameters={name: value for name, value in peaks[0].values.items() if name not in ("theta", "log_likelihood")},
         genealogy=peaks[0].tree,
         peaks=tuple(peak.log_likelihood for peak in peaks),
-        notices=(*Dataset(tuple(problem.alignments), problem.dates).notices, *filter(None, found)),
+        notices=(*problem.data_notices, *filter(None, found)),
         seconds=clock.seconds,
     )
 

@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from coalmc.errors import InputError, Notice, RunError
-from coalmc.inputs.dataset import Dataset
+from coalmc.errors import InputError, RunError
 from coalmc.problem import Problem
 from coalmc.runs.conclusion import conclude
 from coalmc.runs.loop import advance, plan
@@ -49,11 +48,6 @@ class Race:
     settings: Settings
     results: Mapping[str, Result]
     left_out: Mapping[str, str]
-
-    @property
-    def notices(self) -> tuple[Notice, ...]:
-        """About the data and the problem. Each result has its own besides."""
-        return (*Dataset(tuple(self.problem.alignments), self.problem.dates).notices, *self.problem.notices)
 
     @property
     def disagreements(self) -> tuple[Disagreement, ...]:

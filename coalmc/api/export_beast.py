@@ -6,7 +6,6 @@ from typing import Unpack
 
 from coalmc.api.options import Alignments, DataOptions, ModelOptions, Place, check_names, problem_from
 from coalmc.errors import InputError
-from coalmc.inputs.dataset import Dataset
 from coalmc.outputs.beast.document import beast_xml, differences
 from coalmc.outputs.progress import watcher_for
 from coalmc.runs.files import write_file
@@ -44,8 +43,8 @@ def export_beast(
     path = None if out is None else _destination(Path(out), force)
     problem = problem_from(alignment, options, watcher)
     xml = beast_xml(problem, steps, re.sub(r"[^\w.-]", "_", path.stem, flags=re.ASCII) if path else "beast")
-    for notice in Dataset(tuple(problem.alignments), problem.dates).notices + differences(problem):
-        watcher.say(f"Warning ({notice.code}): {notice.message}")
+    for notice in problem.data_notices + differences(problem):
+        watcher.say(str(notice))
     if path:
         try:
             write_file(path, xml)

@@ -22,11 +22,6 @@ class Dataset:
     alignments: tuple[Alignment, ...]
     dates: Dates | None = None
 
-    @property
-    def notices(self) -> tuple[Notice, ...]:
-        of_alignments = tuple(notice for alignment in self.alignments for notice in alignment.notices)
-        return of_alignments + (self.dates.notices if self.dates else ())
-
 
 def read_dataset(
     alignments: AlignmentLike | Sequence[AlignmentLike],

@@ -37,7 +37,7 @@ def race_text(race: Race) -> str:
     sections = [
         [title, table(rows, left=(0, 8))],
         troubles,
-        warning_lines(race.notices),
+        warning_lines(race.problem.notices),
         map(wrapped, _agreement(race)),
     ]
     return "\n\n".join(filter(None, map("\n".join, sections)))

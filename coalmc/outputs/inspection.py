@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
-from coalmc.inputs.dataset import Dataset
+from coalmc.errors import Notice
 from coalmc.inputs.overview import describe_alignment, describe_dates
 from coalmc.inputs.summaries import Summaries, summarise, summarise_together
 from coalmc.outputs.terminal import count, figure, table, wrapped
@@ -41,7 +41,7 @@ def inspection_document(problem: Problem) -> dict[str, Any]:
         "loci": loci,
         "dates": {name: list(interval) for name, interval in dates.intervals.items()} if dates else {},
         "reading": [*map(describe_alignment, alignments, summaries), *describe_dates(dates)],
-        "warnings": [asdict(notice) for notice in Dataset(alignments, dates).notices],
+        "warnings": [asdict(notice) for notice in problem.data_notices],
     }
 
 
@@ -56,5 +56,5 @@ def inspection_text(document: dict[str, Any]) -> str:
     rows += [[title, *(count(column[key]) for column in columns)] for key, title in _COUNTS.items()]
     rows += [["Missing or ambiguous", *(f"{column['missing']:.1%}" for column in columns)]]
     rows += [[title, *(figure(column[key]) for column in columns)] for key, title in _FIGURES.items()]
-    warnings = [wrapped(f"Warning ({warning['code']}): {warning['message']}") for warning in document["warnings"]]
+    warnings = [wrapped(str(Notice(**warning))) for warning in document["warnings"]]
     return "\n\n".join(["\n".join(document["reading"]), table(rows), *warnings])

@@ -88,8 +88,7 @@ def _warnings(result: Result) -> Iterator[str]:
 
 
 def warning_lines(notices: Iterable[Notice]) -> Iterator[str]:
-    for notice in notices:
-        yield wrapped(f"Warning [{notice.code}]: {notice.message}")
+    return (wrapped(str(notice)) for notice in notices)
 
 
 def _answer(result: Result) -> Iterator[str]:

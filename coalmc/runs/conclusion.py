@@ -7,7 +7,6 @@ from coalmc.diagnostics.findings import Diagnosis
 from coalmc.diagnostics.reservoir import MOST_ROWS
 from coalmc.diagnostics.temporal import weak_temporal_signal
 from coalmc.errors import Notice
-from coalmc.inputs.dataset import Dataset
 from coalmc.runs.hopeless import hopeless
 from coalmc.runs.result import Milestone, Result
 from coalmc.runs.run import Run
@@ -35,8 +34,7 @@ def conclude(run: Run) -> Result:
         loci=record.loci,
     )
     found = [hopeless(run, diagnosis), _weak_signal(result), _target_beyond_rows(result), _loci_apart(result)]
-    of_data = Dataset(tuple(run.problem.alignments), run.problem.dates).notices
-    return replace(result, notices=(*of_data, *run.problem.notices, *filter(None, found)))
+    return replace(result, notices=(*run.problem.notices, *filter(None, found)))
 
 
 def _history(run: Run, diagnosis: Diagnosis) -> tuple[Milestone, ...]:

@@ -159,7 +159,7 @@ def test_a_column_can_be_chosen(saved):
 def test_undated_sequences_are_dropped_aloud_and_spare_rows_counted():
     data = dataset("abc", {"a": 2001, "b": "NA", "c": 2003, "y": 1, "z": "nonsense"}, drop_undated=True)
     assert data.alignments[0].names == tuple(data.dates.intervals) == ("a", "c")
-    assert "'b'" in next(notice.message for notice in data.notices if notice.code == "dropped-undated")
+    assert "'b'" in next(notice.message for notice in data.dates.notices if notice.code == "dropped-undated")
     assert any("Ignored 2 rows" in line for line in overview(data))
 
 
@@ -208,8 +208,9 @@ def test_names_and_options_that_give_no_dates(names, options, message):
 
 
 def test_names_that_seem_to_hold_dates_get_a_hint():
-    assert [notice.code for notice in dataset(["a|2018-03-25", "b|2016-01-01"]).notices] == ["dates-in-names"]
-    assert not dataset(["s_1", "s_2"]).notices
+    (alignment,) = dataset(["a|2018-03-25", "b|2016-01-01"]).alignments
+    assert [notice.code for notice in alignment.notices] == ["dates-in-names"]
+    assert not dataset(["s_1", "s_2"]).alignments[0].notices
 
 
 def test_implausible_dates_get_a_warning():

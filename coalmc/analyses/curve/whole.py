@@ -11,7 +11,6 @@ from coalmc.arrays import Floats
 from coalmc.errors import InputError, Notice
 from coalmc.estimators.particles import require_stated_prior
 from coalmc.estimators.registry import find_estimator
-from coalmc.inputs.dataset import Dataset
 from coalmc.problem import Problem
 from coalmc.runs.chunks import Job
 from coalmc.runs.clock import Clock
@@ -78,8 +77,7 @@ def trace_curve(
     estimator = estimator or choose_estimator(problem, grid, settings.seed, settings.max_time / 2)
     watcher.say(f"Measuring the likelihood at {len(grid)} value{'s' * (len(grid) > 1)} of alpha, with {estimator}.")
     job = Job(held_at(problem, float(grid[0])), find_estimator(estimator))
-    if workers is None or isinstance(workers, int):
-        workers = affordable_workers(job, max(len(grid), 4), workers)
+    workers = affordable_workers(job, max(len(grid), 4), workers)
     if job.factory(job.problem, np.random.default_rng(0)).advance(1e-9).kind == "chain":  # This also compiles it.
         raise InputError(f"--estimator {estimator}: a Markov chain gives no evidence. Choose another estimator.")
     settings = replace(settings, estimator=estimator)
@@ -89,7 +87,7 @@ def trace_curve(
     else:
         points = by_separate_runs(problem, grid, left, workers, watcher)
     top = find_top(points)
-    notices = (*Dataset(tuple(problem.alignments), problem.dates).notices, *problem.notices, *_cut_short(top))
+    notices = (*problem.notices, *_cut_short(top))
     return Likelihoods(
         problem=problem, settings=settings, points=tuple(points), top=top, notices=notices, seconds=clock.seconds
     )
