@@ -5,23 +5,22 @@ from pathlib import Path
 from typing import Unpack
 
 from coalmc.analyses.anneal import Summit, find_summit, without_priors
+from coalmc.api.command_line import command_line
 from coalmc.api.options import (
     Alignments,
     SamplingOptions,
     check_names,
-    check_out,
-    command_line,
-    output_folder,
     problem_from,
     settings_from,
     workers_from,
 )
+from coalmc.api.out_folder import check_out, output_folder
 from coalmc.estimators.importance import Importance
 from coalmc.outputs.best_tree import summit_newick, summit_text, write_summit
 from coalmc.outputs.progress import watcher_for
 from coalmc.runs.chunks import Job
-from coalmc.runs.loop import announcing_compilation
 from coalmc.runs.memory import affordable_workers
+from coalmc.runs.watcher import announcing_compilation
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -55,8 +54,7 @@ def anneal(alignment: Alignments, **options: Unpack[SamplingOptions]) -> BestTre
     with workers_from(options) as workers, announcing_compilation(watcher):
         problem = problem_from(alignment, options, watcher)
         job = Job(without_priors(problem), Importance)  # Its pilot is a chain of the same size.
-        if workers is None or isinstance(workers, int):
-            workers = affordable_workers(job, max(settings.chains, 2), workers)
+        workers = affordable_workers(job, max(settings.chains, 2), workers)
         with output_folder(options, problem, "anneal") as folder:
             summit = find_summit(problem, settings, workers, watcher)
             if folder:

@@ -14,9 +14,9 @@ from coalmc.outputs.progress import watcher_for
 from coalmc.outputs.run_files import write_findings
 from coalmc.runs.chunks import Job
 from coalmc.runs.folder import check_run_folder, locked
-from coalmc.runs.loop import announcing_compilation
 from coalmc.runs.memory import affordable_workers
 from coalmc.runs.settings import positive_number, whole_number
+from coalmc.runs.watcher import announcing_compilation
 
 
 def check(
@@ -48,8 +48,7 @@ def check(
         check_run_folder(folder)
     with workers_from(options) as workers, locked(folder) if folder else nullcontext(), announcing_compilation(watcher):
         result = run if isinstance(run, Estimate) else load(run)
-        if workers is None or isinstance(workers, int):
-            workers = affordable_workers(Job(result.problem, find_estimator("mh")), RERUNS, workers)
+        workers = affordable_workers(Job(result.problem, find_estimator("mh")), RERUNS, workers)
         checked = with_all_checks(result, result.settings.seed if seed is None else seed, workers, max_time, watcher)
         if folder:
             write_findings(folder, checked, report)

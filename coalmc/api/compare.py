@@ -10,23 +10,22 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
 from coalmc.analyses.compare import Race, run_race
+from coalmc.api.command_line import command_line
 from coalmc.api.options import (
     Alignments,
     SamplingOptions,
     check_estimable,
     check_names,
-    check_out,
-    command_line,
-    output_folder,
     problem_from,
     settings_from,
     workers_from,
 )
+from coalmc.api.out_folder import check_out, output_folder
 from coalmc.errors import InputError
 from coalmc.estimators.registry import estimator_names, find_estimator
 from coalmc.outputs.comparison import race_text, write_race
 from coalmc.outputs.progress import watcher_for
-from coalmc.runs.loop import announcing_compilation
+from coalmc.runs.watcher import announcing_compilation
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -9,20 +9,19 @@ from typing import TYPE_CHECKING, Unpack
 
 from coalmc.analyses.curve.grid import given_grid
 from coalmc.analyses.curve.whole import Likelihoods, check_curve, trace_curve
+from coalmc.api.command_line import command_line
 from coalmc.api.options import (
     Alignments,
     SamplingOptions,
     check_names,
-    check_out,
-    command_line,
-    output_folder,
     problem_from,
     settings_from,
     workers_from,
 )
+from coalmc.api.out_folder import check_out, output_folder
 from coalmc.outputs.likelihood_curve import curve_columns, curve_text, write_curve
 from coalmc.outputs.progress import watcher_for
-from coalmc.runs.loop import announcing_compilation
+from coalmc.runs.watcher import announcing_compilation
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -4,18 +4,17 @@ import shlex
 from pathlib import Path
 from typing import Unpack
 
+from coalmc.api.command_line import command_line
 from coalmc.api.options import (
     Alignments,
     SamplingOptions,
     check_estimable,
     check_names,
-    check_out,
-    command_line,
-    output_folder,
     problem_from,
     settings_from,
     workers_from,
 )
+from coalmc.api.out_folder import check_out, output_folder
 from coalmc.api.result import Estimate, estimate_of
 from coalmc.estimators.registry import find_estimator
 from coalmc.outputs.progress import watcher_for
@@ -23,10 +22,10 @@ from coalmc.outputs.run_files import CHECKS, write_result
 from coalmc.runs.checkpoint import write_checkpoint, write_problem
 from coalmc.runs.chunks import Job
 from coalmc.runs.loci import advance_with_loci
-from coalmc.runs.loop import announcing_compilation, plan
+from coalmc.runs.loop import plan
 from coalmc.runs.run import Run
 from coalmc.runs.supply import Workers
-from coalmc.runs.watcher import Watcher
+from coalmc.runs.watcher import Watcher, announcing_compilation
 
 
 def estimate(alignment: Alignments, **options: Unpack[SamplingOptions]) -> Estimate:

@@ -12,7 +12,7 @@ from coalmc.likelihood.given_tree import log_likelihood_on
 from coalmc.likelihood.patterns import find_patterns
 from coalmc.model.model import Model
 from coalmc.outputs.progress import watcher_for
-from coalmc.runs.loop import announcing_compilation
+from coalmc.runs.watcher import announcing_compilation
 
 _EXAMPLES = {
     "kappa": "4",

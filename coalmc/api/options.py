@@ -5,12 +5,10 @@ Each has the name of its command-line option. None means the default.
 
 import difflib
 import os
-import shlex
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from dataclasses import fields
-from pathlib import Path
 from typing import Any, TypedDict
 
 from coalmc.errors import InputError
@@ -21,7 +19,6 @@ from coalmc.model.model import Model
 from coalmc.model.scale import Scale
 from coalmc.problem import Problem
 from coalmc.runs.executors import dask_executor
-from coalmc.runs.folder import check_destination, claim, new_numbered_folder
 from coalmc.runs.settings import Settings, whole_number
 from coalmc.runs.supply import Workers
 from coalmc.runs.watcher import SILENT, Watcher
@@ -89,17 +86,17 @@ def check_names(options: Options, *accepted: type) -> None:
 
 
 def model_from(options: Options) -> Model:
-    given = _given(options, ["gamma", "invariant", "population", "grid", "clock", "time_unit"])
+    given = given_among(options, ["gamma", "invariant", "population", "grid", "clock", "time_unit"])
     return Model(
         substitution=str(options.get("model") or Model.substitution).lower(),
-        priors={name: str(prior) for name, prior in _assignments("--prior", options.get("prior")).items()},
-        fixed=_assignments("--fix", options.get("fix")),
+        priors={name: str(prior) for name, prior in assignments("--prior", options.get("prior")).items()},
+        fixed=assignments("--fix", options.get("fix")),
         **given,
     )
 
 
 def date_options_from(options: Options) -> DateOptions:
-    return DateOptions(**_given(options, [field.name for field in fields(DateOptions)]))
+    return DateOptions(**given_among(options, [field.name for field in fields(DateOptions)]))
 
 
 def dataset_from(alignments: Alignments, options: Options) -> Dataset:
@@ -146,13 +143,13 @@ def constant_sites_from(options: Options) -> tuple[int, ...] | None:
 
 def settings_from(options: Options, **defaults: Any) -> Settings:
     """`defaults` are a command's own, where they differ from those of `Settings`."""
-    return Settings(**(defaults | _given(options, ["estimator", "ess", "max_time", "seed", "chains"])))
+    return Settings(**(defaults | given_among(options, ["estimator", "ess", "max_time", "seed", "chains"])))
 
 
 @contextmanager
 def workers_from(options: Options) -> Iterator[Workers | None]:
     """A number of local processes, an executor, or None for as many processes as there are cores."""
-    given = _given(options, ["workers", "scheduler", "executor"])
+    given = given_among(options, ["workers", "scheduler", "executor"])
     if len(given) > 1:
         raise InputError(f"{' and '.join(f'--{name}' for name in given)} each say where to work. Give one of them.")
     if "workers" in given:
@@ -166,48 +163,11 @@ def workers_from(options: Options) -> Iterator[Workers | None]:
         yield given.get("executor")
 
 
-def check_out(options: Options) -> None:
-    """Refuse an output folder that can't be used, before any work."""
-    out = options.get("out")
-    if out is True:
-        check_destination(Path(f"run-{os.urandom(8).hex()}"), force=False)
-    elif out:
-        check_destination(Path(out), bool(options.get("force")))
-
-
-@contextmanager
-def output_folder(options: Options, problem: Problem, command: str) -> Iterator[Path | None]:
-    """Make and hold the folder that the options ask for, if any. Call it once the inputs have been accepted."""
-    out = options.get("out")
-    if out is True:
-        out = new_numbered_folder(_stem(problem) + ("" if command == "estimate" else f"-{command}"))
-    with claim(Path(out), bool(options.get("force")), command) if out else nullcontext() as folder:
-        yield folder
-
-
-def command_line(command: str, alignments: Alignments, options: Options) -> str:
-    """The command that gives the same draws. An object that stood in for a file is shown by a placeholder."""
-    sources = alignments if isinstance(alignments, list | tuple) else [alignments]
-    words = ["coalmc", command, *(_path(source, "ALIGNMENT") for source in sources)]
-    settled_by = [name for name in SamplingOptions.__annotations__ if name not in WorkerOptions.__annotations__]
-    for name, value in _given(options, settled_by).items():
-        flag = f"--{name.replace('_', '-')}"
-        if name in ("out", "force", "report") or value is False:
-            continue
-        if name in ("prior", "fix"):
-            words += [
-                word for key, item in _assignments(flag, value).items() for word in (flag, f"{key}={_word(item)}")
-            ]
-        else:
-            words += [flag] if value is True else [flag, _path(value, "DATES") if name == "dates" else _word(value)]
-    return shlex.join(words)
-
-
-def _given(options: Options, names: Iterable[str]) -> dict[str, Any]:
+def given_among(options: Options, names: Iterable[str]) -> dict[str, Any]:
     return {name: options[name] for name in names if options.get(name) is not None}
 
 
-def _assignments(option: str, given: Mapping[str, Any] | Sequence[str] | None) -> dict[str, Any]:
+def assignments(option: str, given: Mapping[str, Any] | Sequence[str] | None) -> dict[str, Any]:
     if isinstance(given, Mapping):
         return dict(given)
     found: dict[str, Any] = {}
@@ -220,19 +180,3 @@ def _assignments(option: str, given: Mapping[str, Any] | Sequence[str] | None) -
             raise InputError(f"{option} {name} is given twice. Drop one.")
         found[name] = value
     return found
-
-
-def _word(value: Any) -> str:
-    if isinstance(value, Iterable) and not isinstance(value, str):
-        return ",".join(map(_word, value))
-    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
-
-
-def _path(source: object, placeholder: str) -> str:
-    return os.fspath(source) if isinstance(source, str | os.PathLike) else placeholder
-
-
-def _stem(problem: Problem) -> str:
-    name = Path(problem.alignments[0].source).name
-    stem = Path(Path(name).stem if name.endswith((".gz", ".bz2", ".xz")) else name).stem
-    return "".join(char if char.isalnum() or char in "-_." else "_" for char in stem).lstrip("-.")[:80] or "run"

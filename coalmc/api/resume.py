@@ -10,10 +10,11 @@ from coalmc.api.options import Place, WorkerOptions, check_names, workers_from
 from coalmc.api.result import Estimate
 from coalmc.outputs.progress import watcher_for
 from coalmc.runs.checkpoint import read_run
+from coalmc.runs.durations import duration
 from coalmc.runs.folder import check_run_folder, locked
-from coalmc.runs.hopeless import duration
-from coalmc.runs.loop import announcing_compilation, plan
+from coalmc.runs.loop import plan
 from coalmc.runs.run import Run
+from coalmc.runs.watcher import announcing_compilation
 
 
 def resume(

@@ -12,11 +12,11 @@ from coalmc.api.options import (
     Options,
     Place,
     check_names,
-    check_out,
     check_time_unit,
     date_options_from,
     model_from,
 )
+from coalmc.api.out_folder import check_out
 from coalmc.errors import InputError
 from coalmc.inputs import limits
 from coalmc.inputs.date_reader import DatesLike, read_dates
@@ -26,8 +26,8 @@ from coalmc.outputs.progress import watcher_for
 from coalmc.outputs.simulated import Date, dates_as_given, truth_document, write_dates, write_loci, write_truth
 from coalmc.problem import Problem
 from coalmc.runs.folder import claim, new_numbered_folder
-from coalmc.runs.loop import announcing_compilation
 from coalmc.runs.settings import random_seed, whole_number
+from coalmc.runs.watcher import announcing_compilation
 
 _MOST_LOCI = 10_000
 _BYTES_PER_BASE = 5  # the masks, the text, and the patterns while the likelihood is found

@@ -13,7 +13,7 @@ def print_text(text: str) -> None:
 
 
 def print_json(document: Any) -> None:
-    from coalmc.outputs.summary_json import json_text
+    from coalmc.outputs.strict_json import json_text
 
     print(json_text(document), end="", flush=True)
 

@@ -9,11 +9,11 @@ from coalmc.outputs.analysis_files import write_report
 from coalmc.outputs.charts.history import one_tree_chart
 from coalmc.outputs.newick import newick
 from coalmc.outputs.result_text import warning_lines
-from coalmc.outputs.summary_json import json_text
+from coalmc.outputs.strict_json import json_text
 from coalmc.outputs.terminal import figure, table, wrapped
+from coalmc.runs.durations import duration
 from coalmc.runs.files import write_file
 from coalmc.runs.folder import FORMAT_VERSION
-from coalmc.runs.hopeless import duration
 
 
 def summit_newick(summit: Summit) -> str:

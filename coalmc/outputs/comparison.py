@@ -11,7 +11,8 @@ from coalmc.outputs.analysis_files import write_report
 from coalmc.outputs.charts.estimators import race_charts
 from coalmc.outputs.csv_text import csv_text
 from coalmc.outputs.result_text import warning_lines
-from coalmc.outputs.summary_json import json_text, summary_document
+from coalmc.outputs.strict_json import json_text
+from coalmc.outputs.summary_json import summary_document
 from coalmc.outputs.terminal import UNKNOWN, count, figure, table, wrapped
 from coalmc.runs.files import write_file
 from coalmc.runs.folder import FORMAT_VERSION

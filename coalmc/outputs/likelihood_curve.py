@@ -9,11 +9,12 @@ from coalmc.outputs.analysis_files import write_report
 from coalmc.outputs.charts.estimators import curve_charts
 from coalmc.outputs.csv_text import csv_text
 from coalmc.outputs.result_text import warning_lines
-from coalmc.outputs.summary_json import json_text, model_document
+from coalmc.outputs.strict_json import json_text
+from coalmc.outputs.summary_json import model_document
 from coalmc.outputs.terminal import figure, table, wrapped
+from coalmc.runs.durations import duration
 from coalmc.runs.files import write_file
 from coalmc.runs.folder import FORMAT_VERSION
-from coalmc.runs.hopeless import duration
 
 
 def curve_columns(curve: Likelihoods) -> dict[str, list[Any]]:

@@ -6,7 +6,7 @@ import sys
 import time
 
 from coalmc.outputs.terminal import count, show
-from coalmc.runs.hopeless import duration
+from coalmc.runs.durations import duration
 from coalmc.runs.watcher import SILENT, Status, Watcher
 
 BAR_WIDTH = 16

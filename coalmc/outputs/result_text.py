@@ -7,7 +7,8 @@ from coalmc.diagnostics.findings import Summary
 from coalmc.errors import Notice
 from coalmc.outputs.terminal import UNKNOWN, count, figure, table, wrapped
 from coalmc.problem import Problem
-from coalmc.runs.hopeless import HOPEFUL_ESS, duration
+from coalmc.runs.durations import duration
+from coalmc.runs.hopeless import HOPEFUL_ESS
 from coalmc.runs.result import Result
 
 

@@ -3,7 +3,8 @@
 from pathlib import Path
 
 from coalmc.outputs.nexus import sampled_trees_nexus, summary_tree_nexus
-from coalmc.outputs.summary_json import json_text, summary_document
+from coalmc.outputs.strict_json import json_text
+from coalmc.outputs.summary_json import summary_document
 from coalmc.outputs.tracer import loggable, tracer_log
 from coalmc.runs.files import write_file
 from coalmc.runs.result import Result

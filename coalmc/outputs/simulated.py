@@ -8,7 +8,8 @@ from typing import Any
 
 from coalmc.analyses.simulation import Outcome
 from coalmc.inputs.dates import Dates
-from coalmc.outputs.summary_json import json_text, model_document
+from coalmc.outputs.strict_json import json_text
+from coalmc.outputs.summary_json import model_document
 from coalmc.runs.files import write_file
 from coalmc.runs.folder import FORMAT_VERSION
 

@@ -1,14 +1,10 @@
-"""`summary.json`: a result as strict JSON, where whatever is unknown is null."""
+"""`summary.json`: a result for scripts."""
 
-import json
-import math
-from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
-import numpy as np
-
 from coalmc.diagnostics.findings import Weights
+from coalmc.outputs.strict_json import plain
 from coalmc.problem import Problem
 from coalmc.runs.folder import FORMAT_VERSION
 from coalmc.runs.result import Result
@@ -46,22 +42,7 @@ def summary_document(result: Result) -> dict[str, Any]:
         },
         "provenance": asdict(result.provenance),
     }
-    return dict(_plain(document))
-
-
-def json_text(document: Any) -> str:
-    """Strict JSON in ASCII, which is safe in any terminal, of any nest of mappings, sequences and NumPy values."""
-    return json.dumps(_plain(document), indent=2, allow_nan=False) + "\n"
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if isinstance(value, Mapping):
-        return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+    return dict(plain(document))
 
 
 def _data(problem: Problem) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 from coalmc.diagnostics.findings import Diagnosis
 from coalmc.diagnostics.reasons import HIGHEST_UNREACHED
 from coalmc.errors import Notice
+from coalmc.runs.durations import duration
 from coalmc.runs.run import Run
 
 HOPEFUL_ESS = 10  # A run that has once been worth this many draws is never given up.
@@ -62,10 +63,3 @@ def _outweighed(run: Run, diagnosis: Diagnosis) -> str:
         f"{tried}, and the best alone has {diagnosis.weights.largest_share:.0%} of the weight: the estimate rests on "
         "a lucky guess or two, and a luckier one would overturn it."
     )
-
-
-def duration(seconds: float) -> str:
-    for unit, length in (("days", 86400), ("hours", 3600), ("minutes", 60)):
-        if seconds >= 2 * length:
-            return f"{seconds / length:,.0f} {unit}"
-    return f"{seconds:.0f} s" if seconds >= 10 else f"{seconds:.1f} s"

@@ -1,15 +1,13 @@
 """The run loop: take up chunks in their fixed order until the stopping rule is met."""
 
-import functools
 import time
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, closing, nullcontext, suppress
+from contextlib import closing, nullcontext, suppress
 
 import numpy as np
 
 from coalmc.estimators.protocol import EstimatorFactory
 from coalmc.estimators.registry import find_estimator
-from coalmc.jit.compiler import on_compile
 from coalmc.problem import Problem
 from coalmc.runs.chunks import Chunk, Job
 from coalmc.runs.clock import Clock
@@ -26,7 +24,6 @@ from coalmc.runs.watcher import SILENT, Watcher
 Save = Callable[[Run], None]
 CHECKPOINT_SECONDS = 4.0
 CHECKPOINT_SHARE = 0.04  # of the run so far
-COMPILING = "Compiling for this processor. That can take a minute, is done once, and does not count as run time."
 
 
 def sample(
@@ -47,18 +44,12 @@ def sample(
     return conclude(run)
 
 
-def announcing_compilation(watcher: Watcher) -> AbstractContextManager[None]:
-    """Within it, `watcher` is told once if kernels have to be compiled."""
-    return on_compile(functools.cache(lambda: watcher.say(COMPILING)))
-
-
 def plan(
     problem: Problem, settings: Settings, workers: Workers | None, factory: EstimatorFactory | None = None
 ) -> tuple[Job, Workers]:
     """Refuse now a model that the estimator can't serve, or a job too large, and settle the number of workers."""
     job = Job(problem, factory or find_estimator(settings.estimator))
-    if workers is None or isinstance(workers, int):
-        workers = affordable_workers(job, settings.chains, workers)
+    workers = affordable_workers(job, settings.chains, workers)
     job.factory(problem, np.random.default_rng(0))
     return job, workers
 

@@ -1,6 +1,10 @@
 """What a run tells whoever is watching."""
 
+import functools
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
+
+from coalmc.jit.compiler import on_compile
 
 
 @dataclass(frozen=True)
@@ -30,3 +34,9 @@ class Watcher:
 
 
 SILENT = Watcher()
+COMPILING = "Compiling for this processor. That can take a minute, is done once, and does not count as run time."
+
+
+def announcing_compilation(watcher: Watcher) -> AbstractContextManager[None]:
+    """Within it, `watcher` is told once if kernels have to be compiled."""
+    return on_compile(functools.cache(lambda: watcher.say(COMPILING)))
