@@ -15,14 +15,7 @@ if TYPE_CHECKING:
     from coalmc.api.export_beast import export_beast
     from coalmc.api.inspect import inspect
     from coalmc.api.loglik import loglik
-    from coalmc.api.result import Estimate, load
-    from coalmc.api.resume import resume
-    from coalmc.api.simulate import Simulation, simulate
-    from coalmc.diagnostics.draws import Draws
-    from coalmc.errors import InputError
-    from coalmc.estimators.prior_mc import draw_from_prior
-    from coalmc.estimators.protocol import Estimator
-    from coalmc.outputs.plots import (
+    from coalmc.api.plots import (
         plot_comparison,
         plot_curve,
         plot_date_randomisation,
@@ -33,6 +26,13 @@ if TYPE_CHECKING:
         plot_sampling,
         plot_tree,
     )
+    from coalmc.api.result import Estimate, load
+    from coalmc.api.resume import resume
+    from coalmc.api.simulate import Simulation, simulate
+    from coalmc.diagnostics.draws import Draws
+    from coalmc.errors import InputError
+    from coalmc.estimators.prior_mc import draw_from_prior
+    from coalmc.estimators.protocol import Estimator
 
 _HOMES = {
     "BestTree": "api.anneal",
@@ -53,15 +53,15 @@ _HOMES = {
     "inspect": "api.inspect",
     "load": "api.result",
     "loglik": "api.loglik",
-    "plot_comparison": "outputs.plots",
-    "plot_curve": "outputs.plots",
-    "plot_date_randomisation": "outputs.plots",
-    "plot_population": "outputs.plots",
-    "plot_posterior": "outputs.plots",
-    "plot_predictive": "outputs.plots",
-    "plot_root_to_tip": "outputs.plots",
-    "plot_sampling": "outputs.plots",
-    "plot_tree": "outputs.plots",
+    "plot_comparison": "api.plots",
+    "plot_curve": "api.plots",
+    "plot_date_randomisation": "api.plots",
+    "plot_population": "api.plots",
+    "plot_posterior": "api.plots",
+    "plot_predictive": "api.plots",
+    "plot_root_to_tip": "api.plots",
+    "plot_sampling": "api.plots",
+    "plot_tree": "api.plots",
     "resume": "api.resume",
     "simulate": "api.simulate",
 }

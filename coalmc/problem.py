@@ -1,8 +1,9 @@
 """The data and the model together, checked against each other. Every estimator works on one of these."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -35,6 +36,7 @@ class Problem:
     """Unlinked alignments, their sampling dates if any, and a model.
 
     A skygrid without a grid gets one from the data: `model` then holds it, and `grid_from_data` is true.
+    Plug-ins are promised `quantities` and `to_dict`, and nothing else.
     """
 
     alignments: Sequence[Alignment]
@@ -135,6 +137,23 @@ class Problem:
             "log_pop_size": f"log {times}",
             "root_date": f"{times} before present" if self.dates and self.dates.ages else time,
         }.get(quantity.rstrip("0123456789").removesuffix("_"))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The `alignments`, `dates` and `model` as plain values, for an estimator that does its own arithmetic."""
+        return {
+            "alignments": [alignment.to_dict() for alignment in self.alignments],
+            "dates": {name: list(span) for name, span in self.dates.intervals.items()} if self.dates else {},
+            "model": self.model_document(),
+        }
+
+    def model_document(self) -> dict[str, Any]:
+        """The model with every prior and fixed value, the defaults included, as the JSON outputs give it."""
+        return asdict(self.model) | {
+            "grid": self.model.grid and list(self.model.grid),
+            "priors": {name: str(prior) for name, prior in self.priors.items()},
+            "fixed": {name: values[0] if len(values) == 1 else list(values) for name, values in self.fixed.items()},
+            "constant_sites": self.constant_sites and list(self.constant_sites),
+        }
 
     @property
     def data_notices(self) -> tuple[Notice, ...]:

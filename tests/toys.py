@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from coalmc import Draws, InputError
+from coalmc import Draws, Estimate, InputError
 from coalmc.inputs.dataset import read_dataset
 from coalmc.problem import Problem
 from coalmc.trees.genealogy import Genealogy
@@ -39,8 +39,13 @@ def plug_ins(tmp_path_factory, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", os.pathsep.join([str(folder), str(ROOT)]))
 
 
+def codes(result):
+    return [warning["code"] for warning in result.warnings]
+
+
 def assert_same(found, expected):
     """The two results hold the very same draws, trees and findings."""
+    found, expected = (each._result if isinstance(each, Estimate) else each for each in (found, expected))
     for ours, theirs in zip(found.chains, expected.chains, strict=True):
         np.testing.assert_equal(dict(ours.values), dict(theirs.values))
         np.testing.assert_equal(*({row: list(map(vars, x)) for row, x in y.trees.items()} for y in (ours, theirs)))

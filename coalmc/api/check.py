@@ -38,7 +38,7 @@ def check(
 
     Returns:
         The result, whose `checks` now hold `temporal_signal`, `prior_sensitivity` and `posterior_predictive`.
-        Each is a mapping with a `verdict`, a `message`, a list of `advice`, and the figures behind them.
+        Each is a mapping with a `verdict`, a `message` and a list of `advice`.
     """
     check_names(options, WorkerOptions)
     seed = None if seed is None else whole_number("--seed", seed, least=0)
@@ -47,9 +47,10 @@ def check(
     if folder:
         check_run_folder(folder)
     with workers_from(options) as workers, locked(folder) if folder else nullcontext(), announcing_compilation(watcher):
-        result = run if isinstance(run, Estimate) else load(run)
+        estimate = run if isinstance(run, Estimate) else load(run)
+        result = estimate._result
         workers = affordable_workers(Job(result.problem, find_estimator("mh")), RERUNS, workers)
         checked = with_all_checks(result, result.settings.seed if seed is None else seed, workers, max_time, watcher)
         if folder:
             write_findings(folder, checked, report)
-    return replace(result, checks=checked.checks, notices=checked.notices)
+    return replace(estimate, _result=checked)

@@ -7,7 +7,7 @@ import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 from coalmc.analyses.compare import Race, run_race
 from coalmc.api.command_line import command_line
@@ -23,8 +23,9 @@ from coalmc.api.options import (
 from coalmc.api.out_folder import check_out, output_folder
 from coalmc.errors import InputError
 from coalmc.estimators.registry import estimator_names, find_estimator
-from coalmc.outputs.comparison import race_text, write_race
+from coalmc.outputs.comparison import race_document, race_text, write_race
 from coalmc.outputs.progress import watcher_for
+from coalmc.outputs.strict_json import plain
 from coalmc.runs.watcher import announcing_compilation
 
 if TYPE_CHECKING:
@@ -33,20 +34,41 @@ if TYPE_CHECKING:
 SECONDS_EACH = 10.0
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Comparison(Race):
-    """What `compare` returns: `summary()`, `results`, `left_out`, `disagreements`, and the `folder` if any."""
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison:
+    """What `compare` returns.
 
-    folder: Path | None = None
+    Attributes:
+        folder: Where the files were written, if they were.
+    """
+
+    _race: Race
+    folder: Path | None
+
+    @property
+    def history(self) -> pd.DataFrame:
+        """Error against time: a row for each moment at which an `estimator` was judged, its end last.
+
+        The other columns are `cpu_seconds`, and the headline quantity's `mean`, `mcse` and `ess` at that moment.
+        """
+        import pandas as pd
+
+        results = self._race.results.items()
+        rows = [{"estimator": name, **vars(moment)} for name, result in results for moment in result.history]
+        return pd.DataFrame(rows, columns=["estimator", "cpu_seconds", "mean", "mcse", "ess"])
 
     def summary(self) -> pd.DataFrame:
         """A row for each estimator, as in `compare.csv`. The ESS is the smallest of any quantity."""
         import pandas as pd
 
-        return pd.DataFrame(self.rows()).set_index("estimator")
+        return pd.DataFrame(self._race.rows()).set_index("estimator")
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `compare.json` holds."""
+        return dict(plain(race_document(self._race)))
 
     def __repr__(self) -> str:
-        return race_text(self)
+        return race_text(self._race)
 
 
 def compare(
@@ -75,7 +97,7 @@ def compare(
             race = run_race(problem, chosen or estimator_names(), settings, workers, watcher, command)
             if folder:
                 write_race(folder, race, options.get("report", True), command)
-    return Comparison(**vars(race), folder=folder)
+    return Comparison(race, folder)
 
 
 def _chosen(estimators: Sequence[str] | str | None, one_more: str | None) -> list[str]:

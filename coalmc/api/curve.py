@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 from coalmc.analyses.curve.grid import given_grid
 from coalmc.analyses.curve.whole import Likelihoods, check_curve, trace_curve
@@ -19,29 +19,60 @@ from coalmc.api.options import (
     workers_from,
 )
 from coalmc.api.out_folder import check_out, output_folder
-from coalmc.outputs.likelihood_curve import curve_columns, curve_text, write_curve
+from coalmc.outputs.likelihood_curve import curve_columns, curve_document, curve_text, write_curve
 from coalmc.outputs.progress import watcher_for
+from coalmc.outputs.strict_json import plain
+from coalmc.outputs.summary_json import warnings_document
 from coalmc.runs.watcher import announcing_compilation
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Curve(Likelihoods):
-    """What `curve` returns: `summary()`, `mle`, `interval`, `converged`, `notices`, and the `folder` if any."""
+@dataclass(frozen=True, eq=False, repr=False)
+class Curve:
+    """What `curve` returns.
 
-    command: str
-    folder: Path | None = None
+    Attributes:
+        folder: Where the files were written, if they were.
+    """
+
+    _likelihoods: Likelihoods
+    _command: str
+    folder: Path | None
+
+    @property
+    def mle(self) -> float | None:
+        """The `alpha` of highest likelihood within the grid, or None if no point can be trusted."""
+        return self._likelihoods.mle
+
+    @property
+    def interval(self) -> tuple[float | None, float | None]:
+        """The 95% likelihood interval. An end that the grid does not reach is None."""
+        return self._likelihoods.interval
+
+    @property
+    def converged(self) -> bool:
+        """Whether every point can be trusted."""
+        return self._likelihoods.converged
+
+    @property
+    def warnings(self) -> list[dict[str, str]]:
+        """Each has a `code` and a `message`."""
+        return warnings_document(self._likelihoods.notices)
 
     def summary(self) -> pd.DataFrame:
         """A row for each point, as in `curve.csv`: `alpha`, `log_likelihood`, `se` and `trusted`."""
         import pandas as pd
 
-        return pd.DataFrame(curve_columns(self))
+        return pd.DataFrame(curve_columns(self._likelihoods))
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `curve.json` holds."""
+        return dict(plain(curve_document(self._likelihoods, self._command)))
 
     def __repr__(self) -> str:
-        return curve_text(self)
+        return curve_text(self._likelihoods)
 
 
 def curve(
@@ -68,4 +99,4 @@ def curve(
             found = trace_curve(problem, grid, options.get("estimator"), settings, workers, watcher)
             if folder:
                 write_curve(folder, found, options.get("report", True), command)
-    return Curve(**vars(found), command=command, folder=folder)
+    return Curve(found, command, folder)

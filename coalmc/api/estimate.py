@@ -35,8 +35,9 @@ def estimate(alignment: Alignments, **options: Unpack[SamplingOptions]) -> Estim
         alignment: A path, a Biopython alignment, a DendroPy matrix or a mapping of names to sequences.
             A list of them stands for unlinked loci.
         **options: Those of `coalmc estimate`, with underscores for hyphens. `dates` may be a mapping or a pandas
-            object, `prior` and `fix` may be mappings, and `report=False` is `--no-report`. Nothing is written
-            without `out`, or printed without `progress=True`. `executor` takes any `concurrent.futures` executor.
+            object, `prior` and `fix` may be mappings, and `report=False` is `--no-report`. Nothing is printed
+            without `progress=True`, or written without `out`: a folder, or True for a new, numbered one.
+            `executor` takes any `concurrent.futures` executor.
 
     Raises:
         InputError: If a file or an option can't be used.
@@ -73,7 +74,7 @@ def complete(run: Run, job: Job, workers: Workers, watcher: Watcher, folder: Pat
     try:
         advance_with_loci(run, job, workers, watcher, save)
         result = estimate_of(run, folder)
-        write_result(folder, result, report)
+        write_result(folder, result._result, report)
     except BaseException as error:
         error.add_note(f"To go on from the last checkpoint: coalmc resume {shlex.quote(str(folder))}")
         raise

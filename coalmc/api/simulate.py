@@ -131,7 +131,7 @@ def _check_scales(problem: Problem) -> None:
 
 def _deliver(outcome: Outcome, seed: int, options: Options) -> Simulation:
     problem, truth = outcome.problem, truth_document(outcome, seed)
-    alignments = tuple({name: each.letters(row) for row, name in enumerate(each.names)} for each in problem.alignments)
+    alignments = tuple(alignment.to_dict() for alignment in problem.alignments)
     trees = tuple(newick(tree, each.names) for tree, each in zip(outcome.trees, problem.alignments))
     out = options.get("out")
     folder = new_numbered_folder("simulation") if out is True else Path(out) if out else None

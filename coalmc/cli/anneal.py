@@ -11,8 +11,6 @@ def anneal(*alignment: AlignmentFile, flags: RunFlags = NO_RUN_FLAGS, json: Json
     Args:
         alignment: One file of FASTA, PHYLIP, NEXUS or Clustal.
     """
-    from coalmc.outputs.best_tree import summit_document
-
     result = coalmc.anneal(alignment, **flags.keywords())
-    print_result(repr(result), summit_document(result, result.command) if json else None, result.folder)
+    print_result(result, json)
     return 0 if result.converged else NOT_CONVERGED

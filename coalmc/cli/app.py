@@ -14,7 +14,7 @@ from importlib import import_module
 from cyclopts import App, CycloptsError, Parameter
 
 import coalmc
-from coalmc.cli.printing import complain
+from coalmc.cli.printing import print_message
 from coalmc.errors import InputError, RunError
 
 COMMANDS = (
@@ -83,5 +83,6 @@ def _app(words: Sequence[str]) -> App:
 
 
 def _fail(status: int, message: str, error: BaseException | None = None) -> int:
-    complain("\n".join([message if status == INTERRUPTED else f"Error: {message}", *getattr(error, "__notes__", ())]))
+    heading = message if status == INTERRUPTED else f"Error: {message}"
+    print_message("\n".join([heading, *getattr(error, "__notes__", ())]))
     return status

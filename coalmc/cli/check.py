@@ -6,7 +6,7 @@ from cyclopts import Parameter
 
 import coalmc
 from coalmc.cli.options import NO_WORKER_FLAGS, JsonFlag, WorkerFlags, keywords
-from coalmc.cli.printing import complain, print_json, print_text
+from coalmc.cli.printing import print_json, print_message, print_text
 
 
 def check(
@@ -30,10 +30,11 @@ def check(
     from coalmc.outputs.checks_text import checks_text
 
     result = coalmc.check(run, seed=seed, max_time=max_time, report=not no_report, progress=True, **keywords(workers))
-    complain("")
+    text = checks_text(result._result)
+    print_message("")
     if json:
-        complain(checks_text(result))
+        print_message(text)
         print_json(result.checks)
     else:
-        print_text(checks_text(result))
-    complain(f"The findings are in {result.folder}")
+        print_text(text)
+    print_message(f"The findings are in {result.folder}")

@@ -21,7 +21,5 @@ def compare(
         alignments: FASTA, PHYLIP, NEXUS or Clustal. Several files are unlinked loci.
         estimators: By default all, the plug-ins included.
     """
-    from coalmc.outputs.comparison import race_document
-
     result = coalmc.compare(alignments, estimators=estimators, **flags.keywords())
-    print_result(repr(result), race_document(result) if json else None, result.folder)
+    print_result(result, json)

@@ -21,8 +21,6 @@ def curve(
         alignments: FASTA, PHYLIP, NEXUS or Clustal. Several files are unlinked loci.
         alpha: The grid. By default, one that spans where the likelihood is high.
     """
-    from coalmc.outputs.likelihood_curve import curve_document
-
     result = coalmc.curve(alignments, alpha=alpha, **flags.keywords())
-    print_result(repr(result), curve_document(result, result.command) if json else None, result.folder)
+    print_result(result, json)
     return 0 if result.converged else NOT_CONVERGED

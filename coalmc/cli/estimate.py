@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import coalmc
 from coalmc.cli.options import NO_RUN_FLAGS, AlignmentFile, JsonFlag, RunFlags
-from coalmc.cli.printing import NOT_CONVERGED, complain, print_result
+from coalmc.cli.printing import NOT_CONVERGED, print_message, print_result
 
 if TYPE_CHECKING:
     from coalmc.api.result import Estimate
@@ -22,12 +22,9 @@ def estimate(*alignments: AlignmentFile, flags: RunFlags = NO_RUN_FLAGS, json: J
 
 def present(result: "Estimate", json: bool) -> int:
     """Print a result, and return the exit status that goes with it."""
-    from coalmc.outputs.result_text import result_text
-    from coalmc.outputs.summary_json import summary_document
-
-    print_result(result_text(result), summary_document(result) if json else None, result.folder)
+    print_result(result, json)
     if result.converged:
         return 0
-    if result.stop == "time-limit":
-        complain(f"To sample for longer: coalmc resume {shlex.quote(str(result.folder))}")
+    if result.to_dict()["stopped_by"] == "time-limit":
+        print_message(f"To sample for longer: coalmc resume {shlex.quote(str(result.folder))}")
     return NOT_CONVERGED

@@ -6,7 +6,7 @@ from cyclopts import Parameter
 
 import coalmc
 from coalmc.cli.options import NO_DATA_FLAGS, NO_MODEL_FLAGS, AlignmentFile, DataFlags, ModelFlags, keywords
-from coalmc.cli.printing import complain
+from coalmc.cli.printing import print_message
 
 
 def export_beast(
@@ -29,4 +29,4 @@ def export_beast(
     if out is None:
         print(xml, end="", flush=True)
     else:
-        complain(f"Wrote {out}")
+        print_message(f"Wrote {out}")

@@ -8,7 +8,7 @@ from cyclopts import Group, Parameter
 
 import coalmc
 from coalmc.cli.options import AlignmentFile, JsonFlag, keywords
-from coalmc.cli.printing import complain, print_json, print_text
+from coalmc.cli.printing import print_json, print_message, print_text
 
 
 @Parameter(name="*", group=Group("Model", sort_key=1), show_default=False)
@@ -40,7 +40,7 @@ def loglik(
     """
     value = coalmc.loglik(alignment, tree, **keywords(flags), progress=True)
     if value == -math.inf:
-        complain("The alignment is impossible on this tree: branches of length zero join different bases.")
+        print_message("The alignment is impossible on this tree: branches of length zero join different bases.")
     if json:
         print_json({"log_likelihood": value})
     else:

@@ -1,9 +1,12 @@
 """Results go to standard output, and everything else to standard error."""
 
 import sys
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from coalmc.outputs.terminal import show
+
+if TYPE_CHECKING:
+    from coalmc import BestTree, Comparison, Curve, Estimate
 
 NOT_CONVERGED = 3
 
@@ -18,16 +21,16 @@ def print_json(document: Any) -> None:
     print(json_text(document), end="", flush=True)
 
 
-def print_result(text: str, document: Any, folder: object) -> None:
+def print_result(result: "Estimate | Comparison | Curve | BestTree", json: bool) -> None:
     """With a JSON document to print, the text goes to standard error."""
-    complain("")
-    if document is None:
-        print_text(text)
+    print_message("")
+    if json:
+        print_message(repr(result))
+        print_json(result.to_dict())
     else:
-        complain(text)
-        print_json(document)
-    complain(f"The results are in {folder}")
+        print_text(repr(result))
+    print_message(f"The results are in {result.folder}")
 
 
-def complain(text: str) -> None:
+def print_message(text: str) -> None:
     show(text, sys.stderr)

@@ -7,7 +7,7 @@ from cyclopts import Group, Parameter
 
 import coalmc
 from coalmc.cli.options import NO_MODEL_FLAGS, JsonFlag, ModelFlags, keywords
-from coalmc.cli.printing import complain, print_json, print_text
+from coalmc.cli.printing import print_json, print_message, print_text
 from coalmc.outputs.terminal import figure, table
 
 
@@ -50,4 +50,4 @@ def simulate(*, flags: SimulationFlags, model: ModelFlags = NO_MODEL_FLAGS, json
         units = made.truth["units"]
         rows = [(name, figure(value, 6), units.get(name, "")) for name, value in made.truth["parameters"].items()]
         print_text(table([("", "truth", "unit"), *rows], left=(0, 2)))
-    complain(f"The simulated data are in {made.folder}")
+    print_message(f"The simulated data are in {made.folder}")

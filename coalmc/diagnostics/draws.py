@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Literal
 
 from coalmc.arrays import Floats
@@ -18,8 +18,8 @@ class Draws:
 
     Attributes:
         values: A column for each of `problem.quantities`.
-        trees: For some of the rows, a genealogy for each locus. Choose those rows at a steady rate and
-            whatever their values, or else as `log_tree_threshold` says.
+        trees: For some of the rows, their trees, as `draw_from_prior` gave them. Choose those rows at a steady rate
+            and whatever their values, or else as `log_tree_threshold` says.
         kind: How the rows relate to the posterior, which settles how they are diagnosed. The same in every chunk.
             `chain`: successive states of a Markov chain. `independent`: exact draws. `weighted`: independent
             draws with importance weights. `population`: whole, independent populations of particles.
@@ -42,6 +42,7 @@ class Draws:
 
     values: Mapping[str, Floats]
     trees: Mapping[int, Trees] = field(default_factory=dict)
+    _: KW_ONLY
     kind: Kind = "chain"
     warm_up: bool = False
     log_weights: Floats | None = None
@@ -54,4 +55,5 @@ class Draws:
 
     @property
     def rows(self) -> int:
+        """How many there are."""
         return len(next(iter(self.values.values()), ()))

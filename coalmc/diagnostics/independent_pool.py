@@ -74,4 +74,5 @@ def _with_errors(summary: Summary, rows: int) -> Summary:
 
 def _every(draws: Draws, first: int, step: int) -> Draws:
     values = {name: column[first::step] for name, column in draws.values.items()}
-    return Draws(values, {row // step: trees for row, trees in draws.trees.items() if row % step == first}, draws.kind)
+    trees = {row // step: trees for row, trees in draws.trees.items() if row % step == first}
+    return Draws(values, trees, kind=draws.kind)

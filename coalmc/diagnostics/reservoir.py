@@ -76,7 +76,7 @@ class Layout:
     def draws(self, kind: Kind, values: Floats, tree_rows: Ints, trees: Floats) -> Draws:
         """The reverse of `table` and `rows`."""
         columns = dict(zip(self.quantities, np.ascontiguousarray(values.T)))
-        return Draws(columns, {int(row): self._unpack(packed) for row, packed in zip(tree_rows, trees)}, kind)
+        return Draws(columns, {int(row): self._unpack(packed) for row, packed in zip(tree_rows, trees)}, kind=kind)
 
     def _unpack(self, packed: Floats) -> Trees:
         loci = np.split(packed, np.cumsum([2 * tips - 1 for tips in self.tips[:-1]], dtype=int), axis=1)

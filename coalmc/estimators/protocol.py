@@ -28,7 +28,10 @@ class Estimator(Protocol):
     """
 
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
-        """Keep both, cheaply, and raise `InputError` for a model that this estimator can't serve."""
+        """Keep both, cheaply, and raise `InputError` for a model that this estimator can't serve.
+
+        Of `problem`, only `quantities` and `to_dict()` are public.
+        """
 
     def advance(self, work: float) -> Draws:
         """Do about `work` seconds of work, judged by counting and never by the clock, and at least one step.

@@ -40,6 +40,9 @@ class Alignment:
         """One sequence in IUPAC letters, with N for missing data."""
         return bytes(self.masks[row].tobytes()).translate(_LETTER_OF_MASK).decode()
 
+    def to_dict(self) -> dict[str, str]:
+        return {name: self.letters(row) for row, name in enumerate(self.names)}
+
     def select(self, rows: Sequence[int]) -> "Alignment":
         """These rows alone, in this order."""
         return replace(self, names=tuple(self.names[row] for row in rows), masks=self.masks[np.asarray(rows)])

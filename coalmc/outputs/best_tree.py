@@ -1,6 +1,5 @@
 """The best clock tree, as text, as JSON and as files."""
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +9,7 @@ from coalmc.outputs.charts.history import one_tree_chart
 from coalmc.outputs.newick import newick
 from coalmc.outputs.result_text import warning_lines
 from coalmc.outputs.strict_json import json_text
+from coalmc.outputs.summary_json import warnings_document
 from coalmc.outputs.terminal import figure, table, wrapped
 from coalmc.runs.durations import duration
 from coalmc.runs.files import write_file
@@ -30,7 +30,7 @@ def summit_document(summit: Summit, command: str) -> dict[str, Any]:
         "parameters": summit.parameters,
         "units": {name: unit for name in ("alpha", *summit.parameters) if (unit := _unit(summit, name))},
         "peaks": summit.peaks,
-        "warnings": [asdict(notice) for notice in summit.notices],
+        "warnings": warnings_document(summit.notices),
         "seed": summit.seed,
         "command": command,
     }

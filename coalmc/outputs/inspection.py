@@ -6,6 +6,7 @@ from typing import Any
 from coalmc.errors import Notice
 from coalmc.inputs.overview import describe_alignment, describe_dates
 from coalmc.inputs.summaries import Summaries, summarise, summarise_together
+from coalmc.outputs.summary_json import warnings_document
 from coalmc.outputs.terminal import count, figure, table, wrapped
 from coalmc.problem import Problem
 
@@ -41,7 +42,7 @@ def inspection_document(problem: Problem) -> dict[str, Any]:
         "loci": loci,
         "dates": {name: list(interval) for name, interval in dates.intervals.items()} if dates else {},
         "reading": [*map(describe_alignment, alignments, summaries), *describe_dates(dates)],
-        "warnings": [asdict(notice) for notice in problem.data_notices],
+        "warnings": warnings_document(problem.data_notices),
     }
 
 

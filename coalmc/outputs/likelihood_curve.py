@@ -1,6 +1,5 @@
 """The likelihood curve, as text, as JSON and as files."""
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +9,7 @@ from coalmc.outputs.charts.estimators import curve_charts
 from coalmc.outputs.csv_text import csv_text
 from coalmc.outputs.result_text import warning_lines
 from coalmc.outputs.strict_json import json_text
-from coalmc.outputs.summary_json import model_document
+from coalmc.outputs.summary_json import warnings_document
 from coalmc.outputs.terminal import figure, table, wrapped
 from coalmc.runs.durations import duration
 from coalmc.runs.files import write_file
@@ -32,8 +31,8 @@ def curve_document(curve: Likelihoods, command: str) -> dict[str, Any]:
         "mle": curve.mle,
         "interval": curve.interval,
         "unit": curve.problem.unit("alpha"),
-        "warnings": [asdict(notice) for notice in curve.notices],
-        "model": model_document(curve.problem),
+        "warnings": warnings_document(curve.notices),
+        "model": curve.problem.model_document(),
         "seed": curve.settings.seed,
         "command": command,
     }

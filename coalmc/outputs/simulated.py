@@ -9,7 +9,6 @@ from typing import Any
 from coalmc.analyses.simulation import Outcome
 from coalmc.inputs.dates import Dates
 from coalmc.outputs.strict_json import json_text
-from coalmc.outputs.summary_json import model_document
 from coalmc.runs.files import write_file
 from coalmc.runs.folder import FORMAT_VERSION
 
@@ -31,7 +30,7 @@ def truth_document(outcome: Outcome, seed: int) -> dict[str, Any]:
     return {
         "format_version": FORMAT_VERSION,
         "seed": seed,
-        "model": model_document(problem),
+        "model": problem.model_document(),
         "parameters": outcome.values,
         "units": {name: unit for name in outcome.values if (unit := problem.unit(name))},
         "dates": _true_dates(outcome),

@@ -1,9 +1,11 @@
 """`summary.json`: a result for scripts."""
 
+from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
 
 from coalmc.diagnostics.findings import Weights
+from coalmc.errors import Notice
 from coalmc.outputs.strict_json import plain
 from coalmc.problem import Problem
 from coalmc.runs.folder import FORMAT_VERSION
@@ -18,9 +20,9 @@ def summary_document(result: Result) -> dict[str, Any]:
         "converged": result.converged,
         "reasons": result.verdict.reasons,
         "stopped_by": result.stop,
-        "warnings": [asdict(notice) for notice in result.notices],
+        "warnings": warnings_document(result.notices),
         "data": _data(problem),
-        "model": model_document(problem),
+        "model": problem.model_document(),
         "settings": {"chains": settings.chains, "ess": settings.ess, "max_time": settings.max_time},
         "headline": problem.headline,
         "parameters": {name: asdict(found) | {"unit": problem.unit(name)} for name, found in result.summaries.items()},
@@ -45,6 +47,10 @@ def summary_document(result: Result) -> dict[str, Any]:
     return dict(plain(document))
 
 
+def warnings_document(notices: Iterable[Notice]) -> list[dict[str, str]]:
+    return [asdict(notice) for notice in notices]
+
+
 def _data(problem: Problem) -> dict[str, Any]:
     return {
         "sequences": len({name for locus in problem.loci for name in locus.names}),
@@ -54,12 +60,6 @@ def _data(problem: Problem) -> dict[str, Any]:
         "dated": problem.dated,
         "time_zero": problem.time_zero,
     }
-
-
-def model_document(problem: Problem) -> dict[str, Any]:
-    priors = {name: str(prior) for name, prior in problem.priors.items()}
-    fixed = {name: values[0] if len(values) == 1 else values for name, values in problem.fixed.items()}
-    return asdict(problem.model) | {"priors": priors, "fixed": fixed, "constant_sites": problem.constant_sites}
 
 
 def _weights(weights: Weights) -> dict[str, float]:

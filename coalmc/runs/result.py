@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -16,8 +16,6 @@ from coalmc.errors import Notice
 from coalmc.runs.settings import Settings
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from coalmc.problem import Problem
 
 Stop = Literal["converged", "time-limit", "hopeless", "interrupted"]
@@ -120,18 +118,3 @@ class Result:
     def column(self, name: str) -> Floats:
         """One quantity's draws, chain after chain."""
         return np.concatenate([chain.values[name] for chain in self.chains])
-
-    @property
-    def draws(self) -> pd.DataFrame:
-        """The draws after warm-up: a column for each quantity, indexed by chain and state as in the logs."""
-        import pandas as pd
-
-        frames = {number: pd.DataFrame(dict(chain.values)) for number, chain in enumerate(self.chains, start=1)}
-        return pd.concat(frames, names=["chain", "state"])
-
-    def summary(self) -> pd.DataFrame:
-        """A row for each quantity."""
-        import pandas as pd
-
-        rows = {name: asdict(summary) | {"unit": self.problem.unit(name)} for name, summary in self.summaries.items()}
-        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("quantity")

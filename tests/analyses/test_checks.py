@@ -17,14 +17,10 @@ from coalmc.inputs.dates import Dates
 from coalmc.problem import Problem
 from coalmc.trees.genealogy import Genealogy
 from tests.analyses import studies
-from tests.toys import QUARTET, ROOT
+from tests.toys import QUARTET, ROOT, codes
 
 DENGUE = {"alignment": ROOT / "data/dengue4.fasta", "dates": ROOT / "data/dengue4.dates.tsv", "seed": 1, "workers": 1}
 CHECKS = ("temporal_signal", "prior_sensitivity", "posterior_predictive")
-
-
-def codes(result):
-    return {notice.code for notice in result.notices}
 
 
 def checked(kind, **options):
@@ -76,9 +72,10 @@ def test_a_tight_wrong_prior_is_flagged(prior):
 
 def test_reweighting_matches_a_conjugate_posterior(dengue):
     """A prior N(-7, 1) and a likelihood N(-5, 1) on log alpha: at the power 0.8 the precision is 1.8."""
-    problem = replace(dengue.problem, model=replace(dengue.problem.model, priors={"alpha": "lognormal(-7,1)"}))
+    result = dengue._result
+    problem = replace(result.problem, model=replace(result.problem.model, priors={"alpha": "lognormal(-7,1)"}))
     values = dict.fromkeys(problem.quantities, np.exp(np.random.default_rng(1).normal(-6, 0.5**0.5, 10_000)))
-    found = prior_sensitivity(replace(dengue, problem=problem, chains=(coalmc.Draws(values, {}),)))
+    found = prior_sensitivity(replace(result, problem=problem, chains=(coalmc.Draws(values, {}),)))
     exact = abs((-7 * 0.8 - 5) / 1.8 + 6) * 2**0.5 + 2 * ((2 / 1.8) ** 0.5 - 1)
     assert found["parameters"][0]["shift"] == pytest.approx(exact, abs=0.02)
 

@@ -42,8 +42,9 @@ def test_a_result_survives_saving_moving_and_loading(estimator, tmp_path):
     loaded = coalmc.load((tmp_path / "first").rename(tmp_path / "moved"))
     toys.assert_same(loaded, result)
     assert repr(loaded) == repr(result)
-    assert (loaded.provenance, loaded.problem.dates) == (result.provenance, result.problem.dates)
-    assert loaded.problem.loci[0].names == tuple(SEQUENCES)
+    assert loaded.to_dict() == result.to_dict() == json.loads((loaded.folder / "summary.json").read_text())
+    assert loaded._result.problem.dates == result._result.problem.dates
+    assert loaded._result.problem.loci[0].names == tuple(SEQUENCES)
 
 
 def test_the_summary_is_strict_json_from_exactly_the_rows_of_the_logs(folder):
@@ -61,13 +62,13 @@ def test_the_summary_is_strict_json_from_exactly_the_rows_of_the_logs(folder):
 def test_the_recorded_command_repeats_the_run(tmp_path):
     options = {"prior": {"alpha": "lognormal(-3, 1)"}, "fix": {"freqs": [0.1, 0.2, 0.3, 0.4]}, "gamma": 0}
     first = coalmc.estimate(toys.QUARTET, estimator="chain", workers=1, invariant=True, ess=100.0, **options)
-    assert run([*shlex.split(first.provenance.command)[1:], "--out", str(tmp_path), "--no-report"]) == 0
+    assert run([*shlex.split(first.to_dict()["provenance"]["command"])[1:], "--out", str(tmp_path), "--no-report"]) == 0
     toys.assert_same(coalmc.load(tmp_path), first)
 
 
 @pytest.mark.skipif(not shutil.which("loganalyser"), reason="needs BEAST")
 def test_beast_reads_our_logs_and_trees(folder):
-    chain = coalmc.load(folder).chains[0]
+    chain = coalmc.load(folder)._result.chains[0]
     words = ["loganalyser", "-burnin", "0", "chain-1.log"]
     table = subprocess.run(words, cwd=folder, capture_output=True, text=True, check=True).stdout
     means = {row[0]: float(row[1]) for row in map(str.split, table.splitlines()) if row and row[0] in chain.values}
@@ -78,9 +79,9 @@ def test_beast_reads_our_logs_and_trees(folder):
 
 def test_several_loci_are_each_run_alone_and_get_their_own_trees(tmp_path):
     loci = [SEQUENCES, dict(list(SEQUENCES.items())[:3])]
-    result = coalmc.estimate(loci, out=tmp_path, report=False, **TOY)
+    result = coalmc.estimate(loci, out=tmp_path, report=False, **TOY)._result
     assert [locus.name for locus in result.loci] == ["alignment 1", "alignment 2"]
-    assert result.loci[1].summary == coalmc.estimate(loci[1], **TOY | {"seed": 3}).headline
+    assert result.loci[1].summary == coalmc.estimate(loci[1], **TOY | {"seed": 3})._result.headline
     assert "all loci together" in repr(coalmc.load(tmp_path))
     assert "ntax=3" in (tmp_path / "chain-1.locus-2.trees").read_text()
 

@@ -26,8 +26,8 @@ def test_a_finished_run_taken_further_equals_one_that_aimed_there(estimator, tmp
     toys.assert_same(coalmc.resume(tmp_path, report=False), first)
     further = coalmc.resume(tmp_path, ess=3000, workers=2, report=False)
     toys.assert_same(further, estimate(estimator, ess=3000))
-    assert further.cost.wall_seconds > first.cost.wall_seconds
-    assert "--ess 3000" in further.provenance.command
+    assert further.to_dict()["cost"]["wall_seconds"] > first.to_dict()["cost"]["wall_seconds"]
+    assert "--ess 3000" in further.to_dict()["provenance"]["command"]
 
 
 def test_a_run_killed_at_twenty_random_moments_ends_as_an_unbroken_one(tmp_path, monkeypatch):

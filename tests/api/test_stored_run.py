@@ -25,7 +25,8 @@ def test_it_resumes_without_a_new_warm_up_to_the_same_posterior(tmp_path):
     before = coalmc.load(STORED)
     after = coalmc.resume(shutil.copytree(STORED, tmp_path / "run"), ess=600, workers=1, report=False)
     assert after.converged
-    assert after.headline.ess >= 600
-    assert after.chains[0].values["alpha"][0] == before.chains[0].values["alpha"][0]
-    error = math.hypot(before.headline.mcse, after.headline.mcse)
-    assert after.headline.mean == pytest.approx(before.headline.mean, abs=4 * error)
+    assert after.draws["alpha"].iloc[0] == before.draws["alpha"].iloc[0]
+    old, new = (each.summary().loc[SUMMARY["headline"]] for each in (before, after))
+    assert new["ess"] >= 600
+    error = math.hypot(old["mcse"], new["mcse"])
+    assert new["mean"] == pytest.approx(old["mean"], abs=4 * error)

@@ -108,7 +108,8 @@ def test_a_run_that_is_cut_short_says_so_and_resumes_to_the_same_draws(strike, s
     assert "coalmc resume run" in complaint
     assert "Traceback" not in complaint
     assert all_ended(workers, 0)
-    assert coalmc.load("run").cost.counts["likelihood_evaluations"] > 300  # more than the first checkpoint held
+    cost = coalmc.load("run").to_dict()["cost"]
+    assert cost["likelihood_evaluations"] > 300  # more than the first checkpoint held
     monkeypatch.setattr(toys, "Slow", toys.Chain)  # the same draws, without the waits
     unbroken = coalmc.estimate(toys.QUARTET, estimator="chain", seed=1, ess=8000, workers=1)
     toys.assert_same(coalmc.resume("run", workers=1, report=False), unbroken)

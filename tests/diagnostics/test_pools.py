@@ -131,7 +131,7 @@ def test_a_weighted_stream_stays_unbiased_in_a_small_reservoir_and_so_do_trees_c
         x = rng.normal(size=20_000)
         log_weights, threshold = 2 * x, 6.0 + chunk % 3  # They tilt the mean to 2.
         trees = dict.fromkeys(np.flatnonzero(np.log(rng.random(len(x))) < log_weights - threshold).tolist(), tree)
-        pool.add(0, Draws({"x": x}, trees, "weighted", log_weights=log_weights, log_tree_threshold=threshold), rng)
+        pool.add(0, Draws({"x": x}, trees, kind="weighted", log_weights=log_weights, log_tree_threshold=threshold), rng)
     assert len(pool.sample.rows) <= SLACK * 4000
     (chain,), summary = pool.chains(), pool.diagnose(1).summaries["x"]
     assert summary.median == pytest.approx(2, abs=4 * 1.25 / np.sqrt(2000))

@@ -30,12 +30,12 @@ def test_a_pair_is_the_jukes_cantor_distance_apart_whatever_the_prior(tmp_path):
     assert (best.alpha, best.converged) == (None, True)
     assert best.parameters["tree_length"] == pytest.approx(-0.75 * math.log(1 - 0.2 / 0.75), rel=2e-3)
     assert best.log_likelihood == pytest.approx(80 * math.log(0.8 / 4) + 20 * math.log(0.2 / 12), abs=1e-4)
-    assert "options-unused" in [notice.code for notice in best.notices]
+    assert "options-unused" in toys.codes(best)
 
 
 def test_dates_that_cannot_settle_the_rate_are_noticed():
     best = coalmc.anneal(PAIR, dates={"a": 2000, "b": 2001}, **JC | {"chains": 4})
-    assert "weak-temporal-signal" in [notice.code for notice in best.notices]
+    assert "weak-temporal-signal" in toys.codes(best)
 
 
 def test_sequences_that_are_all_alike_have_a_tree_of_no_length():

@@ -37,7 +37,7 @@ def test_a_wrong_estimator_is_named():
     comparison = coalmc.compare(
         toys.QUARTET, estimators="prior-mc,importance,weighted", ess=400, seed=1, workers=1, **QUARTET
     )
-    assert {(*found.estimators, found.quantity) for found in comparison.disagreements} == {
+    assert {(*found["estimators"], found["quantity"]) for found in comparison.to_dict()["disagreements"]} == {
         (right, "weighted", quantity) for right in ("prior-mc", "importance") for quantity in ("theta", "log_evidence")
     }
     assert "weighted disagrees with prior-mc and importance about the mean of theta" in repr(comparison)
@@ -46,8 +46,10 @@ def test_a_wrong_estimator_is_named():
 
 def test_each_gets_all_its_time_and_is_judged_by_the_usual_target():
     table = coalmc.compare(toys.QUARTET, estimators=["prior-mc"], max_time=0.5, seed=1, workers=1, **QUARTET)
-    assert table.results["prior-mc"].cost.wall_seconds >= 0.5
+    assert table.to_dict()["estimators"]["prior-mc"]["cost"]["wall_seconds"] >= 0.5
     assert table.summary().loc["prior-mc", "verdict"] == "converged"
+    figures = ["cpu_seconds", "mean", "mcse"]
+    assert table.history.iloc[-1][figures].tolist() == table.summary().loc["prior-mc", figures].tolist()
 
 
 def test_estimators_that_refuse_or_find_nothing_still_have_a_row(tmp_path):
@@ -57,7 +59,7 @@ def test_estimators_that_refuse_or_find_nothing_still_have_a_row(tmp_path):
     )
     verdicts = dict.fromkeys(["rejection", "prior-mc", "smc"], "not converged") | {"importance": "not run"}
     assert comparison.summary()["verdict"].to_dict() == verdicts
-    assert "relaxed clock" in comparison.left_out["importance"]
+    assert "relaxed clock" in comparison.to_dict()["left_out"]["importance"]
     assert "relaxed clock" in (tmp_path / "report.html").read_text("utf-8")
 
 

@@ -21,7 +21,7 @@ SHORT = {"a": "ACGAT", "b": "ACGAT", "c": "ACAAT"}
 def estimate(alignment, name, ess, **options):
     result = coalmc.estimate(alignment, estimator=name, ess=ess, **{"seed": 1, "workers": 1, "chains": 2} | options)
     assert result.converged
-    return result
+    return result._result
 
 
 def assert_near(found, error, truth, wrong):
@@ -78,7 +78,7 @@ def test_a_resumed_run_on_two_workers_equals_an_unbroken_one(name, tmp_path):
     resumed = coalmc.resume(
         tmp_path / "run", ess=2e4 if name in ("prior-mc", "importance") else 1500, max_time=60, workers=2, report=False
     )
-    unbroken = coalmc.estimate(toys.QUARTET, workers=1, **options | {"ess": resumed.settings.ess})
+    unbroken = coalmc.estimate(toys.QUARTET, workers=1, **options | {"ess": resumed.to_dict()["settings"]["ess"]})
     toys.assert_same(resumed, unbroken)
 
 

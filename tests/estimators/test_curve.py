@@ -22,15 +22,16 @@ def curve(alignment=toys.QUARTET, **options):
 def test_the_quartet_has_its_exact_curve(estimator):
     found = curve(alpha=list(QUARTET_CURVE), estimator=estimator, ess=2000, **QUARTET)
     assert found.converged
-    assert found.settings.estimator == (estimator or "prior-mc")
-    for point in found.points:
+    assert found.to_dict()["estimator"] == (estimator or "prior-mc")
+    for point in found.summary().itertuples():
         assert abs(point.log_likelihood - QUARTET_CURVE[point.alpha]) < 4 * point.se < 0.1
 
 
 def test_prior_mc_uses_the_same_trees_at_every_point_and_on_any_workers():
     one, two = (curve(alpha=[0.03, 0.030001], estimator="prior-mc", workers=count, **QUARTET) for count in (1, 2))
-    assert abs(one.points[0].log_likelihood - one.points[1].log_likelihood) < 0.01 * one.points[0].se
-    assert one.points == two.points
+    first, second = one.summary().itertuples()
+    assert abs(first.log_likelihood - second.log_likelihood) < 0.01 * first.se
+    assert one.to_dict() == two.to_dict()
 
 
 def test_its_own_grid_encloses_the_interval_whatever_the_prior_of_alpha(capsys, tmp_path):
@@ -55,9 +56,9 @@ def test_points_that_cannot_be_trusted_are_marked_and_left_out_of_the_maximum(ca
 
 def test_on_dengue_it_chooses_importance():
     found = curve(DATA / "dengue4.fasta", alpha=8e-4, **DENGUE)
-    assert (found.settings.estimator, found.converged, found.mle) == ("importance", True, 8e-4)
+    assert (found.to_dict()["estimator"], found.converged, found.mle) == ("importance", True, 8e-4)
     # The evidence, times the posterior's density of log alpha (normal, sd 0.12) over the prior's, both at the mode.
-    assert found.points[0].log_likelihood == pytest.approx(-3910.43 + math.log(3 / 0.12), abs=0.4)
+    assert found.summary()["log_likelihood"][0] == pytest.approx(-3910.43 + math.log(3 / 0.12), abs=0.4)
     assert len(coalmc.plot_curve(found).axes) == 1
 
 

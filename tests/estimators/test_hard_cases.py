@@ -75,7 +75,7 @@ def test_resampling_gives_each_particle_its_share():
 
 def test_importance_gives_dengue_the_rate_and_the_evidence_that_beast_does():
     result = coalmc.estimate(DATA / "dengue4.fasta", estimator="importance", seed=1, chains=1, workers=1, **DENGUE)
-    alpha, evidence = result.headline, result.log_evidence
+    alpha, evidence = result._result.headline, result._result.log_evidence
     assert result.converged
     assert abs(alpha.mean - DENGUE_ALPHA[0]) < 4 * math.hypot(alpha.mcse, DENGUE_ALPHA[1]) < 0.03 * alpha.mean
     assert abs(evidence.estimate - DENGUE_EVIDENCE[0]) < 4 * math.hypot(evidence.se, DENGUE_EVIDENCE[1]) < 0.5
@@ -84,7 +84,7 @@ def test_importance_gives_dengue_the_rate_and_the_evidence_that_beast_does():
 def test_importance_knows_when_there_are_more_topologies_than_its_pilot_saw():
     same = {f"s{number}": "ACGT" * 5 for number in range(16)}
     options = QUARTET | {"prior": {"alpha": "lognormal(-1,0.1)"}, "constant_sites": [500] * 4}
-    result = coalmc.estimate(same, estimator="importance", seed=1, chains=1, workers=1, **options)
+    result = coalmc.estimate(same, estimator="importance", seed=1, chains=1, workers=1, **options)._result
     assert (result.converged, result.stop) == (False, "hopeless")
     assert result.log_evidence.se > result.weights.unreached > 0.5
 
@@ -96,4 +96,4 @@ def test_guessing_gives_up_on_rabies_and_says_why(name, capsys, tmp_path):
     printed = " ".join(capsys.readouterr().out.split())
     assert f"{name} is hopeless" in printed
     assert "would take at least" in printed
-    assert coalmc.load(tmp_path / "run").cost.wall_seconds < 30
+    assert coalmc.load(tmp_path / "run").to_dict()["cost"]["wall_seconds"] < 30

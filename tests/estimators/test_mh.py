@@ -22,7 +22,7 @@ DATES = {"a": 2000.0, "b": 2001.5, "c": 2004.0, "d": 2010.0}
 def estimate(alignment, ess, **options):
     result = coalmc.estimate(alignment, ess=ess, seed=1, workers=1, **options)
     assert result.converged
-    return result.summaries
+    return result._result.summaries
 
 
 def score(summary, exact):

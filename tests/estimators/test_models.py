@@ -38,7 +38,7 @@ def estimate(model, name):
     ess = 20_000 if name == "prior-mc" else 1500
     result = coalmc.estimate(alignments, estimator=name, ess=ess, seed=1, chains=1, workers=1, **MODELS[model])
     assert result.converged
-    return result
+    return result._result
 
 
 @pytest.mark.parametrize("name", ["rejection", "importance", "smc"])

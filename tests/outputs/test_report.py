@@ -61,12 +61,12 @@ def browse(folder, page):
 
 @pytest.mark.skipif(not BROWSER, reason="needs Chromium")
 def test_the_report_opens_offline_with_every_figure_and_name(result, tmp_path):
-    page = report_html(result)
+    page = report_html(result._result)
     seen, console = browse(tmp_path, page)
     assert (console, seen["requests"]) == ([], 0)
     assert len(seen["figures"]) > 40
     assert all(seen["figures"])
-    assert set(seen["names"]) == set(result.problem.loci[0].names)
+    assert set(seen["names"]) == set(result._result.problem.loci[0].names)
     assert all(name in seen["text"] for name in AWKWARD)
     assert seen["wide"] <= 375
     assert browse(tmp_path, page.replace("</main>", '<img src="absent.png"></main>'))[1]
@@ -81,7 +81,7 @@ def test_each_plot_is_a_figure_that_can_be_saved(result, name):
 
 def test_the_tree_puts_each_name_at_its_date(result):
     spots = {text.get_text().replace(r"\$", "$"): text.xy[0] for text in coalmc.plot_tree(result).axes[0].texts}
-    assert spots == pytest.approx({name: ends[0] for name, ends in result.problem.dates.intervals.items()})
+    assert spots == pytest.approx({name: ends[0] for name, ends in result._result.problem.dates.intervals.items()})
 
 
 def test_a_plot_with_nothing_to_show_says_why():
@@ -108,7 +108,7 @@ def test_a_notebook_shows_the_answer(result):
 )
 def test_any_run_can_be_checked_and_reported(plug_ins, estimator, words):
     result = coalmc.estimate(QUARTET, estimator=estimator, seed=1, workers=1, max_time=0.2, model="jc69", gamma=0)
-    page = report_html(coalmc.check(result, workers=1, max_time=0.1))
+    page = report_html(coalmc.check(result, workers=1, max_time=0.1)._result)
     assert words in page
     assert not re.search(r"\b(nan|inf)\b", page)
 

@@ -48,9 +48,9 @@ def measure():
     result = coalmc.estimate(DATA / "dengue4.fasta", dates=DATA / "dengue4.dates.tsv", **options)
     return {
         "log_likelihood": coalmc.loglik(DATA / "dengue4.fasta", DATA / "dengue4.nwk", model="gtr", fix=GTR),
-        "quartet": (quartet.summaries["alpha"].mean, quartet.summaries["alpha"].mcse),
-        "dengue": (result.summaries["alpha"].mean, result.summaries["alpha"].mcse),
-        "speed": rounds_per_second(result.problem),
+        "quartet": quartet.summary().loc["alpha", ["mean", "mcse"]].tolist(),
+        "dengue": result.summary().loc["alpha", ["mean", "mcse"]].tolist(),
+        "speed": rounds_per_second(result._result.problem),
     }
 
 

@@ -16,18 +16,17 @@ def race(settings: Any, samples: int, sites: int, alpha: float, seed: int) -> It
     reference = coalmc.estimate(made.alignments, **options, ess=settings.reference_ess, seed=seed_for(seed, "long"))
     rules = {"estimators": settings.names, "chains": settings.chains, "max_time": settings.seconds}
     comparison = coalmc.compare(made.alignments, **options, **rules, seed=seed_for(seed, "race"))
-    if comparison.left_out:
-        raise RuntimeError(" ".join(comparison.left_out.values()))
-    exact = reference.headline
+    if left_out := comparison.to_dict()["left_out"]:
+        raise RuntimeError(" ".join(left_out.values()))
+    exact, history = reference.summary().loc[reference.to_dict()["headline"]], comparison.history
     for name, end in comparison.summary().iterrows():
-        moments = [(moment.cpu_seconds, moment.mean) for moment in comparison.results[name].history]
-        for seconds, mean in [*moments, (end["cpu_seconds"], end["mean"])]:
+        for seconds, mean in history.loc[history["estimator"] == name, ["cpu_seconds", "mean"]].to_numpy():
             yield {
                 "estimator": name,
                 "cpu_seconds": seconds,
-                "error": (mean - exact.mean) / exact.sd,
-                "stated_error": end["mcse"] / exact.sd,
-                "reference_error": exact.mcse / exact.sd,
+                "error": (mean - exact["mean"]) / exact["sd"],
+                "stated_error": end["mcse"] / exact["sd"],
+                "reference_error": exact["mcse"] / exact["sd"],
                 "ess_per_cpu_second": end["ess_per_cpu_second"],
                 "converged": end["verdict"] == "converged",
             }

@@ -11,12 +11,8 @@ import coalmc
 
 def evidence(made: coalmc.Simulation, **options: Any) -> dict[str, Any]:
     result = coalmc.estimate(made.alignments, dates=made.dates, workers=1, **options)
-    found = result.log_evidence
-    return {
-        "log_evidence": found.estimate if found else math.nan,
-        "se": found.se if found else math.nan,
-        "converged": result.converged,
-    }
+    found = result.to_dict()["log_evidence"] or {"estimate": math.nan, "se": math.nan}
+    return {"log_evidence": found["estimate"], "se": found["se"], "converged": result.converged}
 
 
 def main(job: Any) -> None:
