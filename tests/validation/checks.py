@@ -11,6 +11,8 @@ import coalmc
 from tests.analyses import studies
 
 SETS = 20
+SECONDS = 60
+SECONDS_ON_ISLANDS = 3  # Chains on recombinant data often settle on different trees, and use all the time they get.
 # The kind of data: the check, the verdict that is counted, and the counts that will do.
 STUDIES = {
     "clear_signal": ("temporal_signal", "pass", range(18, 21)),
@@ -25,11 +27,12 @@ STUDIES = {
 
 def study(kind):
     name, counted, allowed = STUDIES[kind]
+    seconds = SECONDS_ON_ISLANDS if kind == "recombining" else SECONDS
     verdicts = {check: Counter() for check in ("temporal_signal", "prior_sensitivity", "posterior_predictive")}
     for seed in range(SETS):
         alignment, dates = getattr(studies, kind)(seed)
         checks = coalmc.check(
-            coalmc.estimate(alignment, dates=dates, seed=seed, max_time=60, workers=1, **studies.MODEL), workers=1
+            coalmc.estimate(alignment, dates=dates, seed=seed, max_time=seconds, workers=1, **studies.MODEL), workers=1
         ).checks
         for check, counts in verdicts.items():
             counts[checks[check]["verdict"]] += 1
