@@ -10,7 +10,7 @@ from coalmc.outputs.newick import newick
 from coalmc.outputs.result_text import warning_lines
 from coalmc.outputs.strict_json import json_text
 from coalmc.outputs.summary_json import warnings_document
-from coalmc.outputs.terminal import figure, table, wrapped
+from coalmc.outputs.terminal import figure, in_sections, table, wrapped
 from coalmc.runs.durations import duration
 from coalmc.runs.files import write_file
 from coalmc.runs.folder import FORMAT_VERSION
@@ -46,7 +46,7 @@ def summit_text(summit: Summit) -> str:
     )
     answer = [rate, f"log likelihood = {summit.log_likelihood:.3f}", _verdict(summit)]
     sections = [[table(rows, left=(0, 2))], warning_lines(summit.notices), map(wrapped, answer)]
-    return "\n\n".join(filter(None, map("\n".join, sections)))
+    return in_sections(sections)
 
 
 def write_summit(folder: Path, summit: Summit, report: bool, command: str) -> None:

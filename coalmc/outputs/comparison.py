@@ -13,7 +13,7 @@ from coalmc.outputs.csv_text import csv_text
 from coalmc.outputs.result_text import warning_lines
 from coalmc.outputs.strict_json import json_text
 from coalmc.outputs.summary_json import summary_document
-from coalmc.outputs.terminal import UNKNOWN, count, figure, table, wrapped
+from coalmc.outputs.terminal import UNKNOWN, count, figure, in_sections, table, wrapped
 from coalmc.runs.files import write_file
 from coalmc.runs.folder import FORMAT_VERSION
 
@@ -41,7 +41,7 @@ def race_text(race: Race) -> str:
         warning_lines(race.problem.notices),
         map(wrapped, _agreement(race)),
     ]
-    return "\n\n".join(filter(None, map("\n".join, sections)))
+    return in_sections(sections)
 
 
 def write_race(folder: Path, race: Race, report: bool, command: str) -> None:

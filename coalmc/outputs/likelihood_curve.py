@@ -10,7 +10,7 @@ from coalmc.outputs.csv_text import csv_text
 from coalmc.outputs.result_text import warning_lines
 from coalmc.outputs.strict_json import json_text
 from coalmc.outputs.summary_json import warnings_document
-from coalmc.outputs.terminal import figure, table, wrapped
+from coalmc.outputs.terminal import figure, in_sections, table, wrapped
 from coalmc.runs.durations import duration
 from coalmc.runs.files import write_file
 from coalmc.runs.folder import FORMAT_VERSION
@@ -44,7 +44,7 @@ def curve_text(curve: Likelihoods) -> str:
         height = figure(point.log_likelihood, spread=point.se)
         rows.append([f"{point.alpha:g}", height, figure(point.se, 2), "not to be trusted" * bool(point.reasons)])
     sections = [[table(rows, left=(3,))], warning_lines(curve.notices), _answer(curve)]
-    return "\n\n".join(filter(None, map("\n".join, sections)))
+    return in_sections(sections)
 
 
 def write_curve(folder: Path, curve: Likelihoods, report: bool, command: str) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from coalmc.diagnostics.findings import Summary
 from coalmc.errors import Notice
-from coalmc.outputs.terminal import UNKNOWN, count, figure, table, wrapped
+from coalmc.outputs.terminal import UNKNOWN, count, figure, in_sections, table, wrapped
 from coalmc.problem import Problem
 from coalmc.runs.durations import duration
 from coalmc.runs.hopeless import HOPEFUL_ESS
@@ -14,7 +14,7 @@ from coalmc.runs.result import Result
 
 def result_text(result: Result) -> str:
     sections = [_quantities, _loci, _model, _weights, _warnings, _answer]
-    return "\n\n".join(filter(None, ("\n".join(section(result)) for section in sections)))
+    return in_sections(section(result) for section in sections)
 
 
 def _quantities(result: Result) -> Iterator[str]:

@@ -3,7 +3,7 @@
 import math
 import shutil
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TextIO
 
 from coalmc.inputs.messages import printable
@@ -25,6 +25,11 @@ def wrapped(text: str, indent: str = "  ") -> str:
     return textwrap.fill(
         printable(text), width, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
     )
+
+
+def in_sections(sections: Iterable[Iterable[str]]) -> str:
+    """Each section's lines, with a blank line between the sections that have any."""
+    return "\n\n".join(filter(None, map("\n".join, sections)))
 
 
 def table(rows: Sequence[Sequence[str]], left: Sequence[int] = (0,)) -> str:

@@ -69,7 +69,7 @@ class PriorSensitivity(Finding):
     parameters: list[Influence]
 
 
-class Comparison(TypedDict):
+class StatisticFit(TypedDict):
     """One statistic in the data and in simulations. `simulated` holds evenly spaced quantiles, the ends included."""
 
     name: str
@@ -91,7 +91,7 @@ class Spectrum(TypedDict):
 
 class PosteriorPredictive(Finding):
     replicates: int
-    statistics: list[Comparison]
+    statistics: list[StatisticFit]
     spectrum: Spectrum | None
 
 

@@ -15,7 +15,7 @@ from functools import partial
 import numpy as np
 
 from coalmc.analyses.checks import statistics
-from coalmc.analyses.checks.findings import LONGER, Comparison, Finding, PosteriorPredictive, Spectrum, finding
+from coalmc.analyses.checks.findings import LONGER, Finding, PosteriorPredictive, Spectrum, StatisticFit, finding
 from coalmc.analyses.checks.remedies import misfit_advice
 from coalmc.analyses.checks.replicates import Replicator
 from coalmc.analyses.checks.statistics import STATISTICS, Sites
@@ -107,9 +107,9 @@ def _decided(done: _Replicates) -> bool:
     return len(done.simulated) >= FEWEST_REPLICATES and not any(each["beyond"] for each in _comparisons(done))
 
 
-def _comparisons(done: _Replicates) -> list[Comparison]:
+def _comparisons(done: _Replicates) -> list[StatisticFit]:
     """Of the statistics that these data define, and that vary."""
-    comparisons: list[Comparison] = []
+    comparisons: list[StatisticFit] = []
     for name, observed, simulated in zip(STATISTICS, done.observed.T, done.simulated.T):
         excess = np.round(simulated - observed, 12)
         known = np.isfinite(excess)
@@ -140,7 +140,7 @@ def _spectrum(done: _Replicates, classes: Ints) -> Spectrum | None:
     return {"copies": classes.tolist(), "observed": observed, "lower": lower, "median": median, "upper": upper}
 
 
-def _judge(comparisons: list[Comparison], replicates: int, result: Result) -> Finding:
+def _judge(comparisons: list[StatisticFit], replicates: int, result: Result) -> Finding:
     misfits = [each for each in comparisons if each["beyond"]]
     if not misfits:
         grounds = f"On all {len(comparisons)} statistics, the data lie among {replicates:,} simulations from the model."

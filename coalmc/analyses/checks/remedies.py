@@ -1,15 +1,15 @@
 """What to try when the model doesn't fit."""
 
-from coalmc.analyses.checks.findings import Comparison
+from coalmc.analyses.checks.findings import StatisticFit
 from coalmc.analyses.checks.statistics import STATISTICS
 from coalmc.model.model import Model
 
 
-def likely_causes(comparisons: list[Comparison]) -> list[str]:
+def likely_causes(comparisons: list[StatisticFit]) -> list[str]:
     return [getattr(STATISTICS[each["name"]], each["beyond"]) for each in comparisons if each["beyond"]]
 
 
-def misfit_advice(misfits: list[Comparison], model: Model) -> list[str]:
+def misfit_advice(misfits: list[StatisticFit], model: Model) -> list[str]:
     """A sentence or two for each cause. An option is suggested only if the model lacks it."""
     causes = likely_causes(misfits)
     if {"growth", "structure"}.intersection(causes):

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from coalmc.analyses.checks.findings import Comparison, Rate, Rerun, RootToTip, Spectrum
+from coalmc.analyses.checks.findings import Rate, Rerun, RootToTip, Spectrum, StatisticFit
 from coalmc.analyses.checks.statistics import STATISTICS
 from coalmc.inputs.messages import printable
 from coalmc.outputs.charts.axis import Axis, axis_around
@@ -85,7 +85,7 @@ def _randomisation(problem: Problem, real: Rate, reruns: list[Rerun]) -> Chart:
     return Chart("Date randomisation", x, axis_around(problem.unit("alpha") or "", ends, log=True), marks, 250)
 
 
-def _comparison(comparison: Comparison) -> Chart:
+def _comparison(comparison: StatisticFit) -> Chart:
     simulated, statistic = np.array(comparison["simulated"]), STATISTICS[comparison["name"]]
     x = axis_around(statistic.unit, simulated, comparison["observed"], pad=0.08)
     values, heights = density(simulated, x, len(simulated))
