@@ -47,7 +47,7 @@ def test_the_workflows_end_in_a_table_and_a_figure_and_repeat_only_what_changed(
     assert all((folder / "results" / name / "figure.png").read_bytes().startswith(b"\x89PNG") for name in TINY)
 
     direct = coalmc.estimate(QUARTET, model="jc69", gamma=0, chains=2, ess=100, seed=1, workers=1)
-    assert tables["rates"]["median"][0] == pytest.approx(direct.headline.median, rel=1e-4)
+    assert tables["rates"]["median"][0] == pytest.approx(direct.summary().loc["theta", "median"], rel=1e-4)
     assert list(tables["rates"]["converged"]) == [True, False]
     assert set(tables["estimators"]["estimator"]) == {"mh", "prior-mc"}
     assert list(tables["models"]["model"]) == ["growth", "relaxed"] * 2
