@@ -32,6 +32,8 @@ class Timeline(Record):
     log_factors: float = 0.0  # the terms of the log density that don't hold pop_size
     # What the last `height_change` found, for `commit_height`.
     new_when: float = 0.0
+    old_rank: int = 0  # the events of the node's kind up to its old intensity
+    new_rank: int = 0
     pressure_change: float = 0.0
     factors_change: float = 0.0
 
@@ -96,10 +98,13 @@ def height_change(timeline: Timeline, node: int, height: float) -> float:
     """The change in the log density if this node, and no other, moved to this height."""
     tree, population = timeline.tree, timeline.population
     old, new = timeline.when[node], intensity(population, height)
+    sampled = count_up_to(timeline.samples, old), count_up_to(timeline.samples, new)
+    merged = count_up_to(timeline.mergers, old), count_up_to(timeline.mergers, new)
     low, high = min(old, new), max(old, new)
-    lineage_time = _area(timeline.samples, low, high) - _area(timeline.mergers, low, high)
+    lineage_time = _area(timeline.samples, sampled, low, high) - _area(timeline.mergers, merged, low, high)
     gains_a_lineage = (new > old) == (node >= tree.tips)
     timeline.new_when = new
+    timeline.old_rank, timeline.new_rank = merged if node >= tree.tips else sampled
     timeline.pressure_change = lineage_time if gains_a_lineage else high - low - lineage_time
     timeline.factors_change = 0.0
     if node >= tree.tips:
@@ -112,20 +117,27 @@ def height_change(timeline: Timeline, node: int, height: float) -> float:
 
 
 @inline
-def _area(events: Floats, low: float, high: float) -> float:
-    """The integral from low to high of the number of events so far."""
-    before, by_then = count_up_to(events, low), count_up_to(events, high)
+def _area(events: Floats, ranks: tuple[int, int], low: float, high: float) -> float:
+    """The integral from low to high of the number of events so far, given that number at both ends."""
+    before, by_then = min(ranks), max(ranks)
     area = before * (high - low)
     for place in range(np.uint64(before), np.uint64(by_then)):  # Unsigned indices let the loop be vectorised.
         area += high - events[place]
     return area
 
 
+@inline
+def other_lineages(timeline: Timeline, node: int, when: float) -> int:
+    """The lineages at an intensity, if this ancestor lay below it."""
+    mergers = count_up_to(timeline.mergers, when) + int(timeline.when[node] > when)
+    return count_up_to(timeline.samples, when) - mergers
+
+
 @routine
 def commit_height(timeline: Timeline, node: int, height: float) -> None:
     """Make the move that `height_change` has just priced."""
     events = timeline.mergers if node >= timeline.tree.tips else timeline.samples
-    old, new = count_up_to(events, timeline.when[node]) - 1, count_up_to(events, timeline.new_when)
+    old, new = timeline.old_rank - 1, timeline.new_rank
     one = np.uint64(1)
     if new > old:
         new -= 1
