@@ -17,7 +17,10 @@ from itertools import permutations
 import numpy as np
 
 from coalmc.arrays import Bytes
-from coalmc.likelihood.patterns import BASE_MASKS, BASES, MISSING, Patterns
+from coalmc.inputs.alignment import MISSING
+from coalmc.inputs.summaries import BASE_MASKS
+from coalmc.likelihood.patterns import Patterns
+from coalmc.model.substitution import BASES
 
 
 def log_envelope(patterns: Patterns, substitution: str) -> float:

@@ -11,9 +11,9 @@ import numpy as np
 from numpy.random import Generator
 
 from coalmc.arrays import Bytes, Floats, Ints
+from coalmc.inputs.summaries import BASE_MASKS
 from coalmc.jit.chance import pick_weighted
 from coalmc.jit.compiler import kernel, routine
-from coalmc.likelihood.patterns import BASE_MASKS
 from coalmc.likelihood.pruning import Pruner, branch_length
 from coalmc.model.slots import ALPHA
 from coalmc.model.substitution import BASES

@@ -76,7 +76,7 @@ class History(Record):
 
 def capacity_for(patterns: Patterns) -> int:
     """Several times the changes that the worst tree would need."""
-    counts = patterns.base_counts()
+    counts = patterns.base_counts
     return int(min(4 * (counts.sum(axis=0) - counts.max(axis=0)) @ patterns.counts + 4096, _MOST_CHANGES))
 
 

@@ -2,15 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from coalmc.arrays import Bytes, Ints
-
-BASES = 4
-MISSING = 15
-BASE_MASKS = np.array([1, 2, 4, 8], np.uint8)
-_ROWS_AT_ONCE = 64
+from coalmc.inputs.summaries import BASE_MASKS, base_counts
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,9 +24,15 @@ class Patterns:
     def sites(self) -> int:
         return int(self.counts.sum())
 
+    @cached_property
     def base_counts(self) -> Ints:
         """For each base and pattern, the tips that certainly hold that base."""
-        return _base_counts(self.masks)
+        return base_counts(self.masks)
+
+    @property
+    def uncalled(self) -> float:
+        """The share of the cells that are missing or ambiguous."""
+        return float(1 - self.base_counts.sum(axis=0) @ self.counts / (len(self.masks) * self.sites))
 
     def variable(self) -> "Patterns":
         """The patterns that no single base explains."""
@@ -50,7 +53,7 @@ def find_patterns(masks: Bytes, constant_sites: Sequence[int] | None = None) -> 
         counts = np.append(counts, np.asarray(constant_sites, np.int64)[present])
     first, pattern = _group_columns(masks)
     distinct = masks.take(first, axis=1)
-    order = np.argsort(_base_counts(distinct).argmax(axis=0), kind="stable")
+    order = np.argsort(base_counts(distinct).argmax(axis=0), kind="stable")
     return Patterns(distinct.take(order, axis=1), np.bincount(pattern, counts).astype(np.int64)[order])
 
 
@@ -62,12 +65,3 @@ def _group_columns(masks: Bytes) -> tuple[Ints, Ints]:
         for site, column in enumerate(masks[:, start : start + 512].copy().T.copy(), start):
             pattern[site] = numbers.setdefault(column.tobytes(), len(numbers))
     return np.unique(pattern, return_index=True)[1], pattern
-
-
-def _base_counts(masks: Bytes) -> Ints:
-    counts = np.zeros((BASES, masks.shape[1]), np.int64)
-    for start in range(0, len(masks), _ROWS_AT_ONCE):
-        rows = masks[start : start + _ROWS_AT_ONCE]
-        for base, mask in enumerate(BASE_MASKS):
-            counts[base] += (rows == mask).view(np.uint8).sum(axis=0, dtype=np.uint8)
-    return counts

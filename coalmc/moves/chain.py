@@ -10,19 +10,21 @@ from numpy.typing import NDArray
 from coalmc.arrays import Floats, Ints
 from coalmc.coalescent.density import Timeline, new_timeline, rebuild
 from coalmc.coalescent.population import Population, new_population, refresh_population
+from coalmc.inputs.alignment import MISSING
 from coalmc.jit.compiler import kernel, routine
 from coalmc.jit.record import Record
 from coalmc.likelihood.counts import Counts, new_counts
 from coalmc.likelihood.history import History, capacity_for, new_history
 from coalmc.likelihood.mapping import Mapper, new_mapper
 from coalmc.likelihood.messages import Messages, bytes_for_whole_tree, new_messages
-from coalmc.likelihood.patterns import MISSING
 from coalmc.likelihood.pruning import Pruner, new_columns, new_pruner
+from coalmc.likelihood.regions import Regions, new_regions
 from coalmc.model.parameters import Parameters, new_parameters
 from coalmc.model.priors import Prior, Support
 from coalmc.model.scale import Scale
 from coalmc.model.slots import CATALOGUE, LOG_POP_SIZE, POP_SIZE
 from coalmc.model.substitution import Process, new_process, refresh_process
+from coalmc.moves.placements import Placements, new_placements
 from coalmc.moves.scouting import Scout, new_scout
 from coalmc.moves.slicing import Slice
 from coalmc.moves.tuning import STEP_NAMES, Tuner, new_tuner
@@ -42,7 +44,9 @@ class Gene(Record):
     messages: Messages
     history: History
     mapper: Mapper
+    regions: Regions
     scout: Scout
+    placements: Placements
     empty_tips: Ints  # those with no called base
     saved_height: Floats
     saved_rate: Floats
@@ -61,6 +65,7 @@ class Chain(Record):
     counts: Counts
     saved_values: Floats
     relaxed: bool
+    uncalled: float  # the largest share of missing or ambiguous cells in a locus
     holds_messages: bool  # whether there is room for `tour`
     in_view: int = UNKNOWN
     power: float = 1.0  # on the likelihood, in the integrated view
@@ -90,6 +95,7 @@ def new_chain(problem: Problem, rng: Generator, message_bytes: float = 0.0) -> C
         counts=new_counts(max(len(pruner.tree.parent) for pruner in pruners)),
         saved_values=parameters.values.copy(),
         relaxed=problem.model.clock == "relaxed",
+        uncalled=max(locus.patterns.uncalled for locus in problem.loci),
         holds_messages=whole,
     )
 
@@ -112,7 +118,9 @@ def _gene(locus: Locus, pruner: Pruner, population: Population, whole: bool, rng
         messages=new_messages(pruner, whole),
         history=history,
         mapper=new_mapper(history, rng),
+        regions=new_regions(history),
         scout=new_scout(history),
+        placements=new_placements(pruner.tree, locus.patterns),
         empty_tips=np.flatnonzero(locus.patterns.masks.min(axis=1) == MISSING),
         saved_height=pruner.tree.height.copy(),
         saved_rate=pruner.tree.rate.copy(),

@@ -56,19 +56,26 @@ def fits(tree: Tree, node: int, height: float) -> bool:
 
 
 @inline
-def _move_height(chain: Chain, gene: Gene, node: int) -> None:
-    tree, tuner, alpha = gene.tree, chain.tuner, chain.parameters.values[ALPHA]
-    step = tuner.steps[ROOT] if node == tree.root else _fitting_step(gene, node, alpha)
-    height, log_ratio = propose_height(tree, node, step, chain.rng)
+def try_height(chain: Chain, gene: Gene, node: int, height: float, log_hastings: float) -> bool:
+    tree, alpha, log_ratio = gene.tree, chain.parameters.values[ALPHA], log_hastings
     if node != tree.root:
         log_ratio += duration_change(gene.history, node, tree.height[tree.parent[node]] - height, alpha)
     if node >= tree.tips:
         for side in range(2):
             child = tree.children[node, side]
             log_ratio += duration_change(gene.history, child, height - tree.height[child], alpha)
-    accepted = fits(tree, node, height) and accepts(tuner, log_ratio + height_change(gene.timeline, node, height))
+    accepted = fits(tree, node, height) and accepts(chain.tuner, log_ratio + height_change(gene.timeline, node, height))
     if accepted:
         commit_height(gene.timeline, node, height)
+    return accepted
+
+
+@inline
+def _move_height(chain: Chain, gene: Gene, node: int) -> None:
+    tree, tuner = gene.tree, chain.tuner
+    step = tuner.steps[ROOT] if node == tree.root else _fitting_step(gene, node, chain.parameters.values[ALPHA])
+    height, log_hastings = propose_height(tree, node, step, chain.rng)
+    accepted = try_height(chain, gene, node, height, log_hastings)
     if node == tree.root:
         adapt(tuner, tuner.steps, ROOT, accepted)
 

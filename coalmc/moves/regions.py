@@ -9,11 +9,12 @@ import math
 from coalmc.coalescent.density import commit_height, height_change
 from coalmc.jit.chance import between, pick
 from coalmc.jit.compiler import inline, kernel
-from coalmc.likelihood.history import END, duration_change
+from coalmc.likelihood.history import duration_change
+from coalmc.likelihood.regions import find_regions
 from coalmc.model.slots import ALPHA
 from coalmc.moves.chain import HISTORY, Chain, Gene
 from coalmc.moves.tuning import accepts
-from coalmc.trees.tree import exchange, graft, prune, sibling, sort_nodes
+from coalmc.trees.tree import exchange, graft, prune, sibling
 
 
 @kernel
@@ -23,39 +24,20 @@ def rearrange_regions(chain: Chain, sweeps: int) -> None:
         return
     for gene in chain.genes:
         tree = gene.tree
-        _find_regions(gene)
+        find_regions(gene.regions)
         for _ in range(sweeps):
             for node in range(len(tree.parent)):
-                if node != tree.root and gene.scout.region_size[gene.scout.region[tree.parent[node]]] > 1:
+                if node != tree.root and gene.regions.size[gene.regions.top[tree.parent[node]]] > 1:
                     _regraft(chain, gene, node, _pick_branch(chain, gene, node))
                     _exchange(chain, gene, node, _pick_branch(chain, gene, node))
 
 
 @inline
-def _find_regions(gene: Gene) -> None:
-    """Name each region by its top node, and list its members together."""
-    tree, region, size, start = gene.tree, gene.scout.region, gene.scout.region_size, gene.scout.region_start
-    sort_nodes(tree)
-    for place in range(len(tree.order) - 1, -1, -1):
-        node = tree.order[place]
-        if node >= tree.tips:
-            region[node] = node if node == tree.root or gene.history.first[node] != END else region[tree.parent[node]]
-            size[node] = 0
-            size[region[node]] += 1
-    end = 0
-    for node in range(tree.tips, len(tree.parent)):
-        start[node] = end = end + size[node]
-    for node in range(tree.tips, len(tree.parent)):
-        start[region[node]] -= 1
-        gene.scout.members[start[region[node]]] = node
-
-
-@inline
 def _pick_branch(chain: Chain, gene: Gene, node: int) -> int:
     """A branch below a member of the region of this node's parent."""
-    region = gene.scout.region[gene.tree.parent[node]]
-    choice = pick(chain.rng, 2 * gene.scout.region_size[region])
-    return int(gene.tree.children[gene.scout.members[gene.scout.region_start[region] + (choice >> 1)], choice & 1])
+    region = gene.regions.top[gene.tree.parent[node]]
+    choice = pick(chain.rng, 2 * gene.regions.size[region])
+    return int(gene.tree.children[gene.regions.members[gene.regions.start[region] + (choice >> 1)], choice & 1])
 
 
 @inline
@@ -67,7 +49,7 @@ def _regraft(chain: Chain, gene: Gene, node: int, branch: int) -> None:
     tree, history, alpha = gene.tree, gene.history, chain.parameters.values[ALPHA]
     joint, home = tree.parent[node], sibling(tree, node)
     floor, ceiling = max(tree.height[node], tree.height[branch]), tree.height[tree.parent[branch]]
-    if ceiling <= floor or joint == gene.scout.region[joint] or joint in (branch, tree.parent[branch]):
+    if ceiling <= floor or joint == gene.regions.top[joint] or joint in (branch, tree.parent[branch]):
         return
     height, old_ceiling = between(chain.rng, floor, ceiling), tree.height[tree.parent[joint]]
     log_ratio = math.log((ceiling - floor) / (old_ceiling - max(tree.height[node], tree.height[home])))

@@ -21,12 +21,12 @@ from coalmc.jit.compiler import inline, kernel, routine
 from coalmc.likelihood.history import END, History, has_homoplasy, log_branch_density, release
 from coalmc.moves import splicing
 from coalmc.moves.chain import HISTORY, Chain, Gene
-from coalmc.moves.scouting import ABOVE, BELOW, EITHER, Scout, log_beta, room_on, side_for, survey, take_up
+from coalmc.moves.scouting import ABOVE, BELOW, EITHER, Scout, log_beta, side_for, survey, take_up
 from coalmc.moves.tuning import accepts
-from coalmc.trees.tree import duration, sibling
+from coalmc.trees.tree import duration, room_on, sibling
 
-_MOST_PLACES = 256
-LEAST_INTEREST = 0.15
+_LEAST_PLACES = 4
+_LEAST_INTEREST = 0.15
 _UNLIMITED = 1 << 40
 
 
@@ -42,28 +42,32 @@ def regraft_subtrees(chain: Chain, percent: int) -> None:
             if node == tree.root or tree.parent[node] == tree.root:
                 continue
             if chain.rng.random() < _interest(gene.history, node):
-                gene.scout.most_places, gene.scout.slack = _draw_range(chain.rng, len(tree.parent))
-                _regraft(chain, gene, node)
+                try_regraft(chain, gene, node)
 
 
 @routine
 def _interest(history: History, node: int) -> float:
     """The chance that a try goes ahead. Only a subtree that shares a mutation with another can save one by moving."""
-    return 1.0 if has_homoplasy(history, node) else LEAST_INTEREST
+    return 1.0 if has_homoplasy(history, node) else _LEAST_INTEREST
 
 
 @inline
 def _draw_range(rng: Generator, nodes: int) -> tuple[int, int]:
-    """How far to survey. The whole tree is searched too, but seldom enough to take only a fixed share of the work."""
-    luck = rng.random()
-    if luck * (nodes + 100) < 8.0:
+    """How far to survey: at most so many branches, and past no node with so many more differences than the start.
+
+    Short surveys find the most for their cost, since `regions` brings a subtree near every way out of its region.
+    The longer ones, up to the whole tree, are so rare that a try's mean cost hardly grows with the tree.
+    """
+    luck = 1.0 - rng.random()
+    if luck * (nodes + 100) < 1.0:
         return _UNLIMITED, _UNLIMITED
-    return _MOST_PLACES, 1 if luck < 0.8 else 2
+    return int(_LEAST_PLACES / math.sqrt(luck)), 1 if rng.random() < 0.8 else 2
 
 
 @inline
-def _regraft(chain: Chain, gene: Gene, node: int) -> None:
+def try_regraft(chain: Chain, gene: Gene, node: int) -> None:
     tree, history, scout = gene.tree, gene.history, gene.scout
+    scout.most_places, scout.slack = _draw_range(chain.rng, len(tree.parent))
     joint, home, old_height = tree.parent[node], sibling(tree, node), tree.height[tree.parent[node]]
     differences = take_up(scout, node)
     shared = _count_shared(scout, joint, home)
@@ -123,7 +127,7 @@ def _count_shared(scout: Scout, joint: int, home: int) -> int:
 
 @inline
 def _draw_height_and_sides(scout: Scout, branch: int, rng: Generator) -> float:
-    ceiling, room = room_on(scout, branch)
+    ceiling, room = room_on(scout.history.pruner.tree, scout.node, branch)
     upper, lower = rng.standard_gamma(scout.toward[branch] + 1.0), rng.standard_gamma(scout.away[branch] + 1.0)
     drop = room * upper / (upper + lower)
     change = scout.history.first[branch]
@@ -138,7 +142,7 @@ def _draw_height_and_sides(scout: Scout, branch: int, rng: Generator) -> float:
 @routine
 def _log_proposal(scout: Scout, branch: int, height: float) -> float:
     """The log density of `_draw_height_and_sides`, for this height and the sides that the changes have."""
-    ceiling, room = room_on(scout, branch)
+    ceiling, room = room_on(scout.history.pruner.tree, scout.node, branch)
     toward, away, drop = scout.toward[branch], scout.away[branch], ceiling - height
     density = toward * math.log(drop / room) + away * math.log1p(-drop / room) - log_beta(toward, away) - math.log(room)
     chance_above = drop / duration(scout.history.pruner.tree, branch)

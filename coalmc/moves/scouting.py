@@ -9,12 +9,12 @@ import math
 import numpy as np
 
 from coalmc.arrays import Floats, Ints
+from coalmc.inputs.alignment import MISSING
 from coalmc.jit.compiler import inline, routine
 from coalmc.jit.record import Record
 from coalmc.likelihood.history import END, History
-from coalmc.likelihood.patterns import MISSING
 from coalmc.model.slots import ALPHA
-from coalmc.trees.tree import sibling
+from coalmc.trees.tree import room_on, sibling
 
 UNSEEN = -1
 ANY_BASE = 4  # what a tip wants where its data are missing
@@ -41,11 +41,6 @@ class Scout(Record):
     onward: Ints  # the ways that the walk goes on from it
     places: Ints  # those branches, in the order reached
     odds: Floats  # for each of `places`
-    # For `regions`:
-    region: Ints
-    region_size: Ints
-    region_start: Ints
-    members: Ints
     node: int = 0  # the top of the subtree
     # How far a survey goes: to about so many branches, and past no node with this many more differences than the start.
     most_places: int = 0
@@ -57,7 +52,7 @@ class Scout(Record):
 def new_scout(history: History) -> Scout:
     nodes, sites = len(history.first), len(history.pattern)
     old_base, new_base, seen = np.zeros((3, sites), np.int64)
-    differences, toward, away, onward, places, region, size, start, members = np.zeros((9, nodes), np.int64)
+    differences, toward, away, onward, places = np.zeros((5, nodes), np.int64)
     return Scout(
         history=history,
         wanted=np.full(sites, UNSEEN),
@@ -71,10 +66,6 @@ def new_scout(history: History) -> Scout:
         onward=onward,
         places=places,
         odds=np.zeros(nodes),
-        region=region,
-        region_size=size,
-        region_start=start,
-        members=members,
     )
 
 
@@ -163,14 +154,6 @@ def _reach(scout: Scout, branch: int, differences: int, onward: int) -> None:
     scout.reached += 1
 
 
-@inline
-def room_on(scout: Scout, branch: int) -> tuple[float, float]:
-    """The greatest height at which the subtree could join a branch, and how far below that it could."""
-    tree = scout.history.pruner.tree
-    ceiling: float = tree.height[tree.parent[branch]]
-    return ceiling, ceiling - max(tree.height[branch], tree.height[scout.node])
-
-
 @routine
 def log_beta(toward: int, away: int) -> float:
     """The log of the integral of x^toward (1 − x)^away."""
@@ -191,7 +174,7 @@ def _set_odds(scout: Scout) -> None:
     for place in range(scout.reached):
         branch = scout.places[place]
         toward, away = scout.toward[branch], scout.away[branch]
-        ceiling, room = room_on(scout, branch)
+        ceiling, room = room_on(tree, scout.node, branch)
         length = rate * (ceiling - room * (toward + 1) / (toward + away + 2) - tree.height[scout.node])
         odds[place] = -length * leaving + (log_beta(toward, away) if toward > 0 else 0.0)
         if scout.differences[branch] > toward:
@@ -200,7 +183,7 @@ def _set_odds(scout: Scout) -> None:
     total, start = 0.0, scout.places[0]
     for place in range(scout.reached):
         branch = scout.places[place]
-        room = room_on(scout, branch)[1] / (1 if scout.toward[branch] > 0 else scout.away[branch] + 1)
+        room = room_on(tree, scout.node, branch)[1] / (1 if scout.toward[branch] > 0 else scout.away[branch] + 1)
         odds[place] = room * math.exp(max(odds[place] - best, _LEAST_LOG_ODDS))
         if place == 0:
             odds[place] *= _HOMESICKNESS

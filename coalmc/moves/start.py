@@ -55,7 +55,7 @@ def _start_population(chain: Chain, problem: Problem, oldest: float) -> None:
 
 
 def _start_process(chain: Chain, problem: Problem) -> None:
-    composition = 1 + sum(locus.patterns.base_counts() @ locus.patterns.counts for locus in problem.loci)
+    composition = 1 + sum(locus.patterns.base_counts @ locus.patterns.counts for locus in problem.loci)
     for slot, count in enumerate(np.asarray(composition), FREQS):
         _set(chain, problem, slot, 4 * count / np.sum(composition) * chain.rng.uniform(0.9, 1.1))
     for gene in chain.genes if chain.relaxed else ():

@@ -66,6 +66,13 @@ def older_child_height(tree: Tree, node: int) -> float:
 
 
 @inline
+def room_on(tree: Tree, node: int, branch: int) -> tuple[float, float]:
+    """The greatest height at which a pruned subtree could join a branch, and how far below that it could."""
+    ceiling: float = tree.height[tree.parent[branch]]
+    return ceiling, ceiling - max(tree.height[branch], tree.height[node])
+
+
+@inline
 def replace_child(tree: Tree, parent: int, old: int, new: int) -> None:
     """With no parent, the new node becomes the root."""
     if parent == NO_NODE:

@@ -7,8 +7,9 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
+from coalmc.jit.compiler import kernel
 from coalmc.moves.heights import move_heights
-from coalmc.moves.regraft import LEAST_INTEREST, regraft_subtrees
+from coalmc.moves.regraft import try_regraft
 from coalmc.moves.views import enter_history
 from tests.benchmarks.outbreak import outbreak
 from tests.benchmarks.timing import cpu_seconds, print_header, print_row, warm_chain
@@ -16,13 +17,21 @@ from tests.benchmarks.timing import cpu_seconds, print_header, print_row, warm_c
 SIZES = (100, 1000, 10_000)
 
 
+@kernel
+def regraft_each_node(chain):
+    gene = chain.genes[0]
+    tree = gene.tree
+    for node in range(len(tree.parent)):
+        if node != tree.root and tree.parent[node] != tree.root:
+            try_regraft(chain, gene, node)
+
+
 def measure(genomes):
     """Seconds for a height move at each node, for a regraft at each, and for a history; and the peak memory in MB."""
     chain = warm_chain(outbreak(genomes), genomes / 1000)
     history = cpu_seconds(lambda: enter_history(chain))
     heights = cpu_seconds(lambda: move_heights(chain, 1))
-    # Most subtrees that are considered are passed over, so consider enough for one try a node at the least.
-    regrafts = cpu_seconds(lambda: regraft_subtrees(chain, round(100 / LEAST_INTEREST)))
+    regrafts = cpu_seconds(lambda: regraft_each_node(chain))
     return heights, regrafts, history, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 
 

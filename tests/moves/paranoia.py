@@ -17,7 +17,10 @@ from coalmc.trees.tree import to_genealogy
 
 
 def check_chain(chain):
-    """Messages last only within one move. They are checked through the log likelihood that it took from them."""
+    """Messages last only within one move. They are checked through the log likelihood that it took from them.
+
+    So do Fitch's sets, which have a test of their own.
+    """
     values = chain.parameters.values
     assert np.all(
         (chain.parameters.low < values) & (values < chain.parameters.high) | (chain.parameters.family == FIXED)

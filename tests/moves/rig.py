@@ -10,10 +10,12 @@ from coalmc.arrays import Bytes, Floats, Ints
 from coalmc.coalescent.density import log_density
 from coalmc.inputs.alignment import MISSING, Alignment
 from coalmc.inputs.dates import Dates
+from coalmc.jit.bits import count_ones
 from coalmc.jit.chance import pick_weighted
 from coalmc.jit.compiler import inline, kernel
 from coalmc.jit.record import Record
 from coalmc.likelihood.evolution import evolve_site
+from coalmc.likelihood.fitch import find_sets, new_fitch
 from coalmc.likelihood.pruning import Pruner, log_likelihood, new_pruner
 from coalmc.model.model import Model
 from coalmc.model.parameters import coordinate
@@ -25,10 +27,10 @@ from coalmc.trees.tree import duration, sort_nodes
 CODES = np.array([[1, 2, 4, 8], [5, 10, 5, 10], [1, 14, 14, 14], [MISSING] * 4], np.uint8)
 STATISTICS = (
     *("root", "length", "heights", "durations", "tip_heights", "imbalance", "cherries", "first_pair", "root_split"),
-    *("rates", "rate_spread", "coalescent", "likelihood", "jumps", "tip_jumps"),
+    *("rates", "rate_spread", "coalescent", "likelihood", "parsimony", "jumps", "tip_jumps"),
 )
 ROOT, LENGTH, HEIGHTS, DURATIONS, TIP_HEIGHTS, IMBALANCE, CHERRIES, FIRST_PAIR, ROOT_SPLIT = range(9)
-RATES, RATE_SPREAD, COALESCENT, LIKELIHOOD, JUMPS, TIP_JUMPS, PARAMETERS = range(9, 16)
+RATES, RATE_SPREAD, COALESCENT, LIKELIHOOD, PARSIMONY, JUMPS, TIP_JUMPS, PARAMETERS = range(9, 17)
 
 
 @dataclass(frozen=True)
@@ -99,6 +101,8 @@ def _probe(gene, setting, power, rng):
     shares = [1 - setting.ambiguous - setting.missing, setting.ambiguous / 2, setting.ambiguous / 2, setting.missing]
     reads_as = CODES[rng.choice(len(CODES), columns.masks.shape, p=shares)]
     reads_as[: setting.empty], gene.empty_tips = MISSING, np.arange(setting.empty)
+    # Whatever sites guide a relocation, it must be exact. A few random ones give it many islands to cross.
+    gene.placements.fitch = new_fitch(tree, rng.choice(CODES[0, :2], (tree.tips, 4)))
     return Probe(
         gene=gene,
         pruner=new_pruner(tree, columns, gene.pruner.process, gene.pruner.values),
@@ -146,8 +150,24 @@ def measure(rig, found):
     for probe in rig.probes:
         found[LIKELIHOOD] += log_likelihood(probe.pruner)
         found[COALESCENT] += log_density(probe.gene.timeline)
+        found[PARSIMONY] += _parsimony(probe.gene.placements.fitch)
         _measure_branches(probe.gene, found)
         _measure_clades(probe, found)
+
+
+@inline
+def _parsimony(fitch):
+    """The changes at the sites that guide a relocation, which a wrong Hastings ratio would favour or shun."""
+    find_sets(fitch)
+    changes = 0
+    for node in range(fitch.tree.tips, len(fitch.tree.parent)):
+        shared = np.uint64(0)
+        for base in range(4):
+            shared |= (
+                fitch.below[fitch.tree.children[node, 0], 0, base] & fitch.below[fitch.tree.children[node, 1], 0, base]
+            )
+        changes += count_ones(~shared)
+    return changes
 
 
 @inline

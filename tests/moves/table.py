@@ -10,8 +10,10 @@ from coalmc.moves.heights import move_heights
 from coalmc.moves.leap import leap
 from coalmc.moves.mix import choose_mix
 from coalmc.moves.rate import update_alpha
+from coalmc.moves.reflection import reflect_heights
 from coalmc.moves.regions import rearrange_regions
 from coalmc.moves.regraft import regraft_subtrees
+from coalmc.moves.relocation import relocate_subtrees
 from coalmc.moves.root import move_root
 from coalmc.moves.scalars import walk_parameters
 from coalmc.moves.site_rates import update_site_rates
@@ -66,6 +68,14 @@ SETTINGS = {
     "site-rates": Setting(model("gtr", 4, invariant=True), dates=EXACT),
     "repeated-hits": Setting(model("gtr", 3, priors={"alpha": "lognormal(-0.7,0.4)"}), sites=8, missing=0.15),
     "low-diversity": Setting(model(priors={"alpha": "lognormal(-4,0.4)"}), tips=(12,), dates=EXACT, missing=0.1),
+    "saturated": Setting(
+        model("gtr", 2, priors={"alpha": "lognormal(0,0.4)"}, clock="relaxed", **GROWTH),
+        tips=(12,),
+        dates=IMPRECISE + EXACT[:4],
+        sites=8,
+        missing=0.4,
+        ambiguous=0.2,
+    ),
     "empty": Setting(model(**GROWTH), dates=IMPRECISE, empty=3),
     "empty-undated": Setting(model("jc69", sized=False), tips=(4,), empty=2),
     "tight": Setting(model(priors={"alpha": "lognormal(-1.8,0.2)"}), (8,), EXACT, sites=8, capacity=14),
@@ -91,6 +101,7 @@ def whole_round(chain, _):
 GIVEN_HISTORY = [
     (move_heights, 2, "heights", "undated dated growth skygrid root-prior root-fixed repeated-hits all"),
     (move_heights, 2, "tip_heights", "imprecise pair"),
+    (reflect_heights, 1, "heights", "undated dated growth skygrid gaps repeated-hits all"),
     (rearrange_regions, 3, "imbalance", "undated low-diversity all all-large"),
     (regraft_subtrees, 1500, "imbalance", "dated gaps repeated-hits low-diversity all all-large"),
     (regraft_subtrees, 4000, "imbalance", "undated-diverse tight"),
@@ -112,6 +123,7 @@ GIVEN_HISTORY = [
 INTEGRATED = [
     (tour, 1, "heights", "undated dated pair imprecise root-prior root-fixed gaps repeated-hits all"),
     (move_root, 20, "root", "undated dated root-prior repeated-hits all all-large"),
+    (relocate_subtrees, 200, "imbalance", "gaps low-diversity saturated"),
     (stretch_integrated, 16, "root", "undated dated root-prior all all-large"),
     (walk_parameters, 2, "gamma_shape", "site-rates"),
     (walk_parameters, 2, "alpha", "dated all"),

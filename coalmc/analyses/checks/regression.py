@@ -10,8 +10,8 @@ import numpy as np
 
 from coalmc.analyses.checks.findings import Outlier, RootToTip
 from coalmc.arrays import Floats
+from coalmc.inputs.alignment import MISSING
 from coalmc.likelihood.parsimony import parsimony_tree
-from coalmc.likelihood.patterns import MISSING
 from coalmc.problem import Locus
 from coalmc.trees.forest import Forest
 from coalmc.trees.genealogy import Genealogy

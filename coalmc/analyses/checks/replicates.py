@@ -9,8 +9,10 @@ from numpy.random import Generator
 from coalmc.analyses.checks.statistics import Sites
 from coalmc.arrays import Bytes, Ints
 from coalmc.diagnostics.draws import Trees
+from coalmc.inputs.alignment import MISSING
+from coalmc.inputs.summaries import BASE_MASKS
 from coalmc.likelihood.evolution import simulate_sites
-from coalmc.likelihood.patterns import BASE_MASKS, MISSING, Patterns
+from coalmc.likelihood.patterns import Patterns
 from coalmc.model.slots import ALPHA
 from coalmc.moves.chain import new_chain, refresh
 from coalmc.moves.prior import draw_trees

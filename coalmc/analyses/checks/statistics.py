@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from coalmc.arrays import Bytes, Floats, Ints
-from coalmc.inputs.summaries import base_counts, summarise
+from coalmc.inputs.alignment import MISSING
+from coalmc.inputs.summaries import BASE_MASKS, base_counts, summarise
 from coalmc.jit.compiler import kernel
-from coalmc.likelihood.patterns import BASE_MASKS, MISSING
 from coalmc.trees.genealogy import Genealogy
 from coalmc.trees.regression import parents_first
 
