@@ -103,7 +103,7 @@ GIVEN_HISTORY = [
     (move_heights, 2, "tip_heights", "imprecise pair"),
     (reflect_heights, 1, "heights", "undated dated growth skygrid gaps repeated-hits all"),
     (rearrange_regions, 3, "imbalance", "undated low-diversity all all-large"),
-    (regraft_subtrees, 1500, "imbalance", "dated gaps repeated-hits low-diversity all all-large"),
+    (regraft_subtrees, 2200, "imbalance", "dated gaps repeated-hits low-diversity all all-large"),
     (regraft_subtrees, 4000, "imbalance", "undated-diverse tight"),
     (stretch, 16, "root", "undated dated decline skygrid known-rate root-prior root-prior-skygrid all"),
     (update_alpha, 1, "alpha", "undated low-diversity repeated-hits all"),
