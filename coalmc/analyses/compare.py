@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from coalmc.diagnostics.findings import Evidence
 from coalmc.errors import InputError, RunError
 from coalmc.problem import Problem
 from coalmc.runs.conclusion import conclude
@@ -19,6 +20,7 @@ from coalmc.runs.supply import Workers
 from coalmc.runs.watcher import Watcher
 
 MOST_ERRORS_APART = 4.0
+FEWEST_DRAWS = 10  # effective ones, for a log evidence or a density to be shown
 EVIDENCE = "log_evidence"
 COLUMNS = (
     *("estimator", "quantity", "median", "hpd_lower", "hpd_upper", "mean", "mcse", "ess", "ess_per_cpu_second"),
@@ -54,7 +56,7 @@ class Race:
         """About the headline's mean and the log evidence. An estimator that can't state its error is in none."""
         means = {name: (result.headline.mean, result.headline.mcse) for name, result in self.results.items()}
         evidences = {
-            name: (found.estimate, found.se) for name, result in self.results.items() if (found := result.log_evidence)
+            name: (found.estimate, found.se) for name, result in self.results.items() if (found := _evidence(result))
         }
         return (*_apart(self.problem.headline, means), *_apart(EVIDENCE, evidences))
 
@@ -91,8 +93,13 @@ def _run(run: Run, asked: Workers | None, watcher: Watcher) -> Result:
     return conclude(run)
 
 
+def _evidence(result: Result) -> Evidence | None:
+    """From a handful of effective draws, the log evidence can be wrong by hundreds of its stated errors."""
+    return result.log_evidence if result.headline.ess >= FEWEST_DRAWS else None
+
+
 def _figures(result: Result) -> dict[str, Any]:
-    cost, evidence = result.cost, result.log_evidence
+    cost, evidence = result.cost, _evidence(result)
     figures = {name: getattr(result.headline, name) for name in ("median", "hpd_lower", "hpd_upper", "mean", "mcse")}
     ess = min((found.ess for found in result.summaries.values() if math.isfinite(found.ess)), default=math.nan)
     return figures | {

@@ -1,5 +1,6 @@
 """`coalmc check`."""
 
+from pathlib import Path
 from typing import Annotated
 
 from cyclopts import Parameter
@@ -37,4 +38,4 @@ def check(
         print_json(result.checks)
     else:
         print_text(text)
-    print_message(f"The findings are in {result.folder}")
+    print_message(f"The findings are in {Path(run, 'checks.json' if no_report else 'report.html')}")

@@ -43,6 +43,7 @@ _OTHER_FORMATS = {
     r"\(": "a tree. Give the alignment's file here",
     "<": "an XML or HTML file. Give the alignment itself, as FASTA",
 }
+_IF_DATES = "If it holds the dates, give it with --dates."
 
 
 def read_alignment(source: AlignmentLike) -> Alignment:
@@ -77,6 +78,8 @@ def parse_alignment(document: Document) -> Alignment:
 
 
 def _format(document: Document) -> str:
+    if document.is_workbook:
+        raise InputError(f"{document.name} is an Excel workbook, not an alignment. {_IF_DATES}")
     for number, line in document.content():
         text = line.lstrip()
         for kind, start in _FORMATS.items():
@@ -88,7 +91,7 @@ def _format(document: Document) -> str:
         if not text.startswith(COMMENT_MARKS):
             raise InputError(
                 f"{document.name}, line {number}: {quoted(text[:40])} is not the start of a FASTA, PHYLIP, NEXUS "
-                "or Clustal alignment. Check that this is the right file; in FASTA, each name follows a '>'."
+                f"or Clustal alignment. In FASTA, each name follows a '>'. Is this the right file? {_IF_DATES}"
             )
     raise InputError(f"{document.name} is empty. Give an alignment of at least two sequences.")
 

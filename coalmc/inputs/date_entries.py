@@ -120,7 +120,7 @@ def _refuse_day_counts(source: str, entries: list[Entry], spans: list[Span]) -> 
 
 def _reading(spans: list[Span], convention: Convention, options: DateOptions) -> tuple[str, ...]:
     kinds = Counter("number" if options.ages and span.spelling == "bare year" else span.spelling for span in spans)
-    lines = ["Spelled as " + ", ".join(counted(count, kind) for kind, count in kinds.most_common()) + "."]
+    lines = ["Spellings: " + ", ".join(f"{count:,} as a {kind}" for kind, count in kinds.most_common()) + "."]
     if options.ages:
         lines.append("The numbers are ages, which run backwards from the present.")
     if convention.day_first is not None:

@@ -28,6 +28,6 @@ def describe_dates(dates: Dates | None) -> list[str]:
     first, last = (f"{end:.3f}".rstrip("0").rstrip(".") for end in (min(ends), max(ends)))
     imprecise = sum(earliest < latest for earliest, latest in dates.intervals.values())
     extent = f"{first} to {last}" if min(ends) < max(ends) else f"all {first}, so they can give no rate per year"
-    intervals = f", {imprecise:,} of them within an interval" if imprecise else ""
+    intervals = f", with {imprecise:,} known only to lie within a span" if imprecise else ""
     heading = f"{'Ages' if dates.ages else 'Dates'} from {dates.source}: {extent}{intervals}."
     return [heading, *(f"  {line}" for line in dates.reading)]

@@ -75,9 +75,12 @@ def _verdict(result: Result, cards: list[Card]) -> tuple[Standing, str]:
 
 def _steps(result: Result, cards: list[Card]) -> list[str]:
     steps = [] if result.converged else [_how_to_converge(result)]
-    steps += [advice for check in SUBJECTS for advice in result.checks.get(check, {}).get("advice", ())]
     if any(fit["outliers"] for fit in result.checks.get("root_to_tip", ())):
-        steps.append("Confirm the dates of the sequences that lie far off the root-to-tip line, or leave them out.")
+        steps.append(
+            "Confirm the dates of the sequences that lie far off the root-to-tip line, or take them out of the "
+            "alignment. One wrong date can bias the rate and fail the other checks."
+        )
+    steps += [advice for check in SUBJECTS for advice in result.checks.get(check, {}).get("advice", ())]
     if result.converged and "posterior_predictive" not in result.checks:
         tests = "whether the dates carry a signal and " * result.problem.dated + "whether the model fits"
         steps.append(f"Run `coalmc check` on this run's folder. It tests {tests}, and adds its findings here.")

@@ -39,7 +39,7 @@ def race_text(race: Race) -> str:
         [title, table(rows, left=(0, 8))],
         troubles,
         warning_lines(race.problem.notices),
-        map(wrapped, _agreement(race)),
+        map(wrapped, [*_agreement(race), *_advice(race)]),
     ]
     return in_sections(sections)
 
@@ -47,7 +47,13 @@ def race_text(race: Race) -> str:
 def write_race(folder: Path, race: Race, report: bool, command: str) -> None:
     write_file(folder / "compare.csv", csv_text([COLUMNS, *([row[name] for name in COLUMNS] for row in race.rows())]))
     if report:
-        context = {"race": race, "troubles": _troubles(race), "agreement": list(_agreement(race)), "command": command}
+        context = {
+            "race": race,
+            "troubles": _troubles(race),
+            "agreement": [*_agreement(race), *_advice(race)],
+            "in_accord": len(_with_errors(race)) > 1 and not race.disagreements,
+            "command": command,
+        }
         write_report(folder, "compare", race.problem, race_charts(race), context)
     write_file(folder / "compare.json", json_text(race_document(race)))
 
@@ -81,5 +87,18 @@ def _agreement(race: Race) -> Iterator[str]:
         subject = "the log evidence" if quantity == EVIDENCE else f"the mean of {quantity}"
         yield f"{name} disagrees with {listed(others)} about {subject}, by more than {MOST_ERRORS_APART:g} errors."
     if not rivals:
-        stated = [name for name, result in race.results.items() if result.headline.mcse > 0]
+        stated = _with_errors(race)
         yield f"{listed(stated)} agree within their errors." if stated[1:] else "No two estimators can be compared."
+
+
+def _with_errors(race: Race) -> list[str]:
+    return [name for name, result in race.results.items() if result.headline.mcse > 0]
+
+
+def _advice(race: Race) -> Iterator[str]:
+    converged = [name for name, result in race.results.items() if result.converged]
+    if unfinished := [name for name in race.results if name not in converged]:
+        if converged and not any(set(found.estimators) <= set(converged) for found in race.disagreements):
+            yield f"Take the answer of {listed(converged)}, which converged."
+        small = " Only mh is made for more than about twenty sequences." * (unfinished != ["mh"])
+        yield f"A longer --max-time may help {listed(unfinished)}.{small}"

@@ -54,7 +54,8 @@ def status_line(status: Status) -> str:
     if status.ess is not None and status.ess >= status.target:
         parts.append("until all checks pass")
     elif status.seconds_left < math.inf:
-        parts.append(f"{'at most' if status.until_limit else 'about'} {duration(status.seconds_left)} left")
+        left = duration(status.seconds_left)
+        parts.append(f"time limit in {left}" if status.until_limit else f"about {left} left")
     return f"{duration(status.seconds)}: {', '.join(parts)}"
 
 

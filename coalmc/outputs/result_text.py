@@ -33,7 +33,7 @@ def _places(found: Summary) -> list[str]:
 
 def _cells(found: Summary) -> list[str]:
     rhat = f"{found.rhat:.3f}" if math.isfinite(found.rhat) else UNKNOWN
-    return [*_places(found), figure(found.mcse, 2), count(found.ess), rhat]
+    return [*_places(found), figure(found.mcse, 2), count(found.least_ess), rhat]
 
 
 def _loci(result: Result) -> Iterator[str]:

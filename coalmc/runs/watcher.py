@@ -34,7 +34,7 @@ class Watcher:
 
 
 SILENT = Watcher()
-COMPILING = "Compiling for this processor. That can take a minute, is done once, and does not count as run time."
+COMPILING = "Compiling code not used before. That can take a minute, is kept for later, and does not count as run time."
 
 
 def announcing_compilation(watcher: Watcher) -> AbstractContextManager[None]:

@@ -146,3 +146,13 @@ def test_the_stored_run_folder_can_be_checked(tmp_path):
     assert len(checks["temporal_signal"]["reruns"]) == 20
     assert checks["posterior_predictive"]["statistics"]
     assert json.loads((folder / "checks.json").read_text()) == checks
+
+
+@pytest.mark.parametrize(("years", "words"), [(30, "earlier. Look"), (-30, "later. Look")])
+def test_the_warning_says_which_way_a_date_is_off(years, words):
+    data = read_dataset(ROOT / "data/rsv2.fasta", ROOT / "data/rsv2.dates.tsv")
+    dates = {name: date + years * (row == 0) for row, (name, (date, _)) in enumerate(data.dates.intervals.items())}
+    result = coalmc.estimate(ROOT / "data/rsv2.fasta", dates=dates, max_time=0.01, seed=1, workers=1)
+    (warning,) = [warning["message"] for warning in result.warnings if warning["code"] == "date-outliers"]
+    assert f"years {words}" in warning
+    assert "--whole-years" not in warning

@@ -59,6 +59,7 @@ def test_estimators_that_refuse_or_find_nothing_still_have_a_row(tmp_path):
     )
     verdicts = dict.fromkeys(["rejection", "prior-mc", "smc"], "not converged") | {"importance": "not run"}
     assert comparison.summary()["verdict"].to_dict() == verdicts
+    assert comparison.summary()["log_evidence"].isna().all()
     assert "relaxed clock" in comparison.to_dict()["left_out"]["importance"]
     assert "relaxed clock" in (tmp_path / "report.html").read_text("utf-8")
 
@@ -67,3 +68,10 @@ def test_an_unknown_estimator_is_refused_before_any_work(tmp_path):
     with pytest.raises(coalmc.InputError, match="Did you mean smc"):
         coalmc.compare(toys.QUARTET, estimators="mh,scm", out=tmp_path / "out")
     assert not (tmp_path / "out").exists()
+
+
+def test_a_race_with_one_finisher_says_whose_answer_stands(tmp_path):
+    dengue = toys.ROOT / "data" / "dengue4.fasta"
+    comparison = coalmc.compare(dengue, estimators="mh,rejection", ess=100, max_time=3, seed=1, workers=1, out=tmp_path)
+    assert "Take the answer of mh" in repr(comparison)
+    assert '<div class="warn"><p>No two estimators' in (tmp_path / "report.html").read_text("utf-8")

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from coalmc.errors import InputError
+from coalmc.inputs.alignment_reader import read_alignment
 from coalmc.inputs.dataset import read_dataset
 from coalmc.inputs.date_reader import read_dates
 from coalmc.inputs.dates import DateOptions
@@ -59,6 +60,8 @@ def test_a_workbook_with_a_date_cell_on_its_second_sheet(saved):
         sheet.append(row)
     book.save(packed)
     assert ends(read_dates(saved(packed.getvalue()), ["São 1", "7"])) == EXPECTED
+    with pytest.raises(InputError, match="give it with --dates"):
+        read_alignment(saved(packed.getvalue()))
 
 
 def test_python_objects():

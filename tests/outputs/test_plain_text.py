@@ -34,4 +34,4 @@ def test_progress_tells_an_estimate_from_a_limit():
         status_line(Status(12, 5000, False, 100, 400, 36, False))
         == "12 s: 5,000 draws, ESS 100 of 400, about 36 s left"
     )
-    assert status_line(Status(3, 0, True, None, 400, 3597, True)) == "3.0 s: warming up, at most 60 minutes left"
+    assert status_line(Status(3, 0, True, None, 400, 3597, True)) == "3.0 s: warming up, time limit in 60 minutes"

@@ -140,7 +140,7 @@ def _rate(found: Summary) -> Rate:
 def _judge(reruns: list[Rerun], clusters_by_date: Counter[tuple[float, float]], problem: Problem) -> Finding:
     """Only a rerun that settled can fail the test, and it takes all of them to pass it."""
     clusters = clusters_by_date.total()
-    shuffle = f"with the dates shuffled among {counted(clusters, 'cluster')} of related samples"
+    shuffle = f"with the dates shuffled ({counted(clusters, 'group')}: close relatives of one date stay together)"
     overlaps, settled = sum(rerun["overlaps"] for rerun in reruns), sum(rerun["settled"] for rerun in reruns)
     outcome = f"Of {len(reruns)} reruns {shuffle}, {overlaps or 'none'} gave a 95% interval that meets the real rate's."
     if any(rerun["overlaps"] and rerun["settled"] for rerun in reruns):
@@ -150,7 +150,7 @@ def _judge(reruns: list[Rerun], clusters_by_date: Counter[tuple[float, float]], 
         ]
         log_arrangements = math.lgamma(clusters + 1) - sum(math.lgamma(n + 1) for n in clusters_by_date.values())
         if log_arrangements < math.log(FEWEST_ARRANGEMENTS):
-            outcome += " The clusters are too few for time to be told from ancestry."
+            outcome += " The groups are too few for time to be told from ancestry."
         if "alpha" in problem.model.priors:
             outcome += " The reruns keep your prior on alpha: a narrow one makes them overlap whatever the dates say."
         return finding("fail", f"{outcome} So these dates are not shown to carry a signal.", advice)

@@ -4,15 +4,13 @@ import math
 
 import numpy as np
 
-from coalmc.analyses.compare import Race
+from coalmc.analyses.compare import FEWEST_DRAWS, Race
 from coalmc.analyses.curve.peak import DROP
 from coalmc.analyses.curve.whole import Likelihoods
 from coalmc.outputs.charts.axis import Axis, axis_around
 from coalmc.outputs.charts.chart import ALERT, MAIN, MUTED, Area, Chart, Line, Mark, Points, segments, series_colour
 from coalmc.outputs.charts.posterior import density, draws_axis
 from coalmc.runs.result import Result
-
-FEWEST_FOR_A_DENSITY = 10  # effective draws
 
 
 def race_charts(race: Race) -> list[Chart]:
@@ -21,16 +19,16 @@ def race_charts(race: Race) -> list[Chart]:
 
 
 def _posteriors(race: Race, entrants: list[tuple[str, str, Result]]) -> list[Chart]:
-    """An estimator with too few effective draws for a density gets a dot at its mean."""
+    """An estimator with too few effective draws for a density gets a dot at its mean, if that is among the others."""
     quantity = race.problem.headline
     found = [(name, colour, result) for name, colour, result in entrants if math.isfinite(result.headline.mean)]
     if not found:
         return []
-    draws = {name: result.column(quantity) for name, _, result in found if result.headline.ess >= FEWEST_FOR_A_DENSITY}
+    draws = {name: result.column(quantity) for name, _, result in found if result.headline.ess >= FEWEST_DRAWS}
     spans = [draws_axis("", column) for column in draws.values()]
     axis = axis_around(
         race.problem.unit(quantity) or "",
-        [result.headline.mean for _, _, result in found],
+        [result.headline.mean for name, _, result in found if name in draws or not draws],
         [(span.start, span.end) for span in spans],
         log=any(span.log for span in spans),
         pad=0.02,
@@ -42,6 +40,7 @@ def _posteriors(race: Race, entrants: list[tuple[str, str, Result]]) -> list[Cha
         if name in curves
         else Points(result.headline.mean, 0.03 * top, colour, 5, [name], label=name)
         for name, colour, result in found
+        if axis.start <= result.headline.mean <= axis.end
     ]
     return [Chart(f"The posterior of {quantity}", axis, Axis("", 0, 1.08 * top, bare=True), marks, 260)]
 
