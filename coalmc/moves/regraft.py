@@ -25,7 +25,7 @@ from coalmc.moves.scouting import ABOVE, BELOW, EITHER, Scout, log_beta, side_fo
 from coalmc.moves.tuning import accepts
 from coalmc.trees.tree import duration, room_on, sibling
 
-_LEAST_PLACES = 4
+_LEAST_PLACES = 3
 _LEAST_INTEREST = 0.15
 _UNLIMITED = 1 << 40
 
@@ -55,13 +55,13 @@ def _interest(history: History, node: int) -> float:
 def _draw_range(rng: Generator, nodes: int) -> tuple[int, int]:
     """How far to survey: at most so many branches, and past no node with so many more differences than the start.
 
-    Short surveys find the most for their cost, since `regions` brings a subtree near every way out of its region.
-    The longer ones, up to the whole tree, are so rare that a try's mean cost hardly grows with the tree.
+    Short surveys make the most moves for their cost, but the slowest changes need long ones. So each doubling of
+    the range gets the same share of the work, and a try's mean cost grows only with the log of the tree's size.
     """
     luck = 1.0 - rng.random()
     if luck * (nodes + 100) < 1.0:
         return _UNLIMITED, _UNLIMITED
-    return int(_LEAST_PLACES / math.sqrt(luck)), 1 if rng.random() < 0.8 else 2
+    return int(_LEAST_PLACES / luck), 1 if rng.random() < 0.8 else 2
 
 
 @inline

@@ -22,7 +22,9 @@ ABOVE, BELOW, EITHER = range(3)
 UP, DOWN = 1, 2
 _TYPICAL_RATE = 0.5  # of one jump, for a guess at what a difference costs
 _HOMESICKNESS = 0.15  # The start keeps this share of its odds, so that a hopeless try mostly ends at once.
-_DARING = 4.0  # Worse places get more than their odds, to balance the keener search for the way back.
+# A second origin of a mutation is unlikely at any one place, but may have hundreds of places and suit the dates better.
+# So places worse than the start together get this share of the others' odds, if that takes no larger boost.
+_DARING, _MOST_BOOST = 0.5, 3000.0
 _LEAST_LOG_ODDS = -40.0  # Every place keeps some odds, so that a move away from a bad one can be reversed.
 
 
@@ -137,6 +139,7 @@ def survey(scout: Scout, start: int, differences: int) -> None:
             if tree.parent[branch] != tree.root:
                 _reach(scout, tree.parent[branch], top, UP)
     _set_odds(scout)
+    _favour_departures(scout)
 
 
 @routine
@@ -180,15 +183,26 @@ def _set_odds(scout: Scout) -> None:
         if scout.differences[branch] > toward:
             odds[place] += (scout.differences[branch] - toward) * math.log(_TYPICAL_RATE * length)
         best = max(best, odds[place])
-    total, start = 0.0, scout.places[0]
     for place in range(scout.reached):
         branch = scout.places[place]
         room = room_on(tree, scout.node, branch)[1] / (1 if scout.toward[branch] > 0 else scout.away[branch] + 1)
         odds[place] = room * math.exp(max(odds[place] - best, _LEAST_LOG_ODDS))
-        if place == 0:
-            odds[place] *= _HOMESICKNESS
-        elif scout.differences[branch] - scout.toward[branch] > scout.differences[start] - scout.toward[start]:
-            odds[place] *= _DARING
-        total += odds[place]
+
+
+@inline
+def _favour_departures(scout: Scout) -> None:
+    """Turn the odds into the chances of a proposal."""
+    odds, worse, others = scout.odds, 0.0, 0.0
+    odds[0] *= _HOMESICKNESS
     for place in range(scout.reached):
-        odds[place] /= total
+        worse += odds[place] * _is_worse(scout, place)
+        others += odds[place] * (not _is_worse(scout, place))
+    boost = min(max(_DARING * others / worse, 1.0), _MOST_BOOST)
+    for place in range(scout.reached):
+        odds[place] *= (boost if _is_worse(scout, place) else 1.0) / (others + boost * worse)
+
+
+@inline
+def _is_worse(scout: Scout, place: int) -> bool:
+    branch, start = scout.places[place], scout.places[0]
+    return bool(scout.differences[branch] - scout.toward[branch] > scout.differences[start] - scout.toward[start])
