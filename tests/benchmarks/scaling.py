@@ -1,10 +1,14 @@
-"""Time and memory against the number of genomes, on simulated outbreaks. Each size runs in a process of its own."""
+"""Time and memory against the number of genomes, on simulated outbreaks.
+
+The sizes take turns to be timed, so that a change in the machine's load falls on all alike.
+"""
 
 import resource
 import sys
-from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
+import numpy as np
 from matplotlib.figure import Figure
 
 from coalmc.jit.compiler import kernel
@@ -15,6 +19,7 @@ from tests.benchmarks.outbreak import outbreak
 from tests.benchmarks.timing import cpu_seconds, print_header, print_row, warm_chain
 
 SIZES = (100, 1000, 10_000)
+TURNS = 9
 
 
 @kernel
@@ -26,13 +31,10 @@ def regraft_each_node(chain):
             try_regraft(chain, gene, node)
 
 
-def measure(genomes):
-    """Seconds for a height move at each node, for a regraft at each, and for a history; and the peak memory in MB."""
-    chain = warm_chain(outbreak(genomes), genomes / 1000)
-    history = cpu_seconds(lambda: enter_history(chain))
-    heights = cpu_seconds(lambda: move_heights(chain, 1))
-    regrafts = cpu_seconds(lambda: regraft_each_node(chain))
-    return heights, regrafts, history, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+def measure(chain):
+    """Seconds for a history, for a height move at each node, and for a regraft at each."""
+    actions = partial(enter_history, chain), partial(move_heights, chain, 1), partial(regraft_each_node, chain)
+    return [cpu_seconds(action, budget=0.1) for action in actions]
 
 
 def plot(sweeps, histories, memory, path):
@@ -48,9 +50,12 @@ def plot(sweeps, histories, memory, path):
 
 
 def main(picture="build/scaling.png"):
-    with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
-        heights, regrafts, histories, memory = zip(*pool.map(measure, SIZES))
-    sweeps = [one + other for one, other in zip(heights, regrafts)]
+    chains, memory = [], []
+    for genomes in SIZES:
+        chains.append(warm_chain(outbreak(genomes), genomes / 1000))
+        memory.append(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
+    histories, heights, regrafts = np.median([list(map(measure, chains)) for _ in range(TURNS)], axis=0).T
+    sweeps = heights + regrafts
     print_header("Genomes", "Heights, ms", "Regrafts, ms", "Growth of the sweep", "History, ms", "Memory, MB")
     for row, genomes in enumerate(SIZES):
         growth = f"{sweeps[row] / sweeps[row - 1]:.1f}×" if row else ""
