@@ -4,8 +4,10 @@ import json
 import pytest
 
 import coalmc
+from coalmc.analyses.compare import Race
 from coalmc.cli.app import run
 from coalmc.estimators.registry import BUILT_IN
+from coalmc.outputs.comparison import race_text, write_race
 from tests import toys
 from tests.estimators.quadrature import QUARTET
 from tests.toys import plug_ins
@@ -71,7 +73,12 @@ def test_an_unknown_estimator_is_refused_before_any_work(tmp_path):
 
 
 def test_a_race_with_one_finisher_says_whose_answer_stands(tmp_path):
-    dengue = toys.ROOT / "data" / "dengue4.fasta"
-    comparison = coalmc.compare(dengue, estimators="mh,rejection", ess=100, max_time=3, seed=1, workers=1, out=tmp_path)
-    assert "Take the answer of mh" in repr(comparison)
+    dengue, options = toys.ROOT / "data" / "dengue4.fasta", {"ess": 100, "seed": 1, "workers": 1}
+    results = {
+        name: coalmc.estimate(dengue, estimator=name, max_time=seconds, **options)._result
+        for name, seconds in {"mh": 600, "rejection": 0.1}.items()
+    }
+    race = Race(problem=results["mh"].problem, settings=results["mh"].settings, results=results, left_out={})
+    assert "Take the answer of mh" in race_text(race)
+    write_race(tmp_path, race, report=True, command="")
     assert '<div class="warn"><p>No two estimators' in (tmp_path / "report.html").read_text("utf-8")
